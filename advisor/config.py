@@ -28,9 +28,8 @@ from advisor.formats.validation import refusal
 from advisor.gps import GpsSettings
 from advisor.model.errors import InputError
 from advisor.model.strict_table import Table
-from advisor.mqtt.homeassistant import HomeAssistantSettings
 from advisor.mqtt.remote.settings import Level, RemoteSettings
-from advisor.mqtt.settings import MqttSettings
+from advisor.mqtt.settings import HomeAssistantSettings, MqttSettings
 from advisor.mqtt.topics import CarId
 from advisor.obd.settings import LinkSettings
 from advisor.paths import default_config_path, default_state_dir, named_config_path

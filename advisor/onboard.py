@@ -203,11 +203,11 @@ class Onboard:
 
     @property
     def muted(self) -> bool:
-        return self._choices.muted
+        return self._advisor.muted
 
     @muted.setter
     def muted(self, muted: bool) -> None:
-        self._choices.muted = muted
+        self._advisor.muted = muted
         self._save()
 
     def _choose(self, route: Route | None, journey: int | None) -> None:

@@ -1,5 +1,6 @@
 """A trip as the account keeps it: measured and priced in slots, so that a year fits in memory."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from advisor.account.engine_causes import EMPTY_SOC, Circumstances, Duty, duties
 from advisor.account.simulation import Costs, Simulation
-from advisor.model.arrays import Bools, Floats, Ints
+from advisor.model.arrays import Bools, Floats, Ints, or_zero
 from advisor.model.mode import CE, MODES
 from advisor.model.motion import Motion
 from advisor.model.trace import Trace
@@ -87,7 +88,7 @@ class Drive:
 
 def drive_of(model: Simulation, trace: Trace, started: float, said: Said | None = None) -> Drive:
     motion = trace.motion(SLOT_S)
-    km = motion.total(np.nan_to_num(trace.speed_mps)) / 1000
+    km = motion.total(or_zero(trace.speed_mps)) / 1000
     firsts = np.searchsorted(motion.slot, np.arange(len(km)))
     coolant_c = _coolant_c(trace)[firsts]
     costs = model.costs(motion, trace.ambient_c, coolant_c)
@@ -96,7 +97,7 @@ def drive_of(model: Simulation, trace: Trace, started: float, said: Said | None 
     modes = _believed(model, motion, said)
 
     def per_slot(rate: Floats) -> Floats | None:
-        hours = np.nan_to_num(rate) * trace.seconds / 3600
+        hours = or_zero(rate) * trace.seconds / 3600
         return np.add.reduceat(hours, firsts) if trace.covers(rate) else None
 
     litres, running = per_slot(trace.fuel_lph), per_slot(trace.engine_on)
@@ -152,8 +153,8 @@ def _filled(readings: Floats) -> Floats | None:
 
 
 def _position(trace: Trace, samples: slice) -> Position | None:
-    fixes = np.column_stack([trace.lat[samples], trace.lon[samples]])
-    return next(((lat, lon) for lat, lon in fixes[~np.isnan(fixes).any(axis=1)].tolist()), None)
+    fixes = zip(trace.lat[samples].tolist(), trace.lon[samples].tolist(), strict=True)
+    return next((fix for fix in fixes if not math.isnan(sum(fix))), None)
 
 
 def _coolant_c(trace: Trace) -> Floats:
@@ -193,7 +194,7 @@ def _engine(running: Floats | None, litres: Floats | None, soc: Floats | None, k
 def _electric_km(trace: Trace, motion: Motion, km: Floats, duty: Ints) -> float:
     """With its share of each slot in which the engine took over."""
     electric = duty == Duty.ELECTRIC
-    engine_off_km = motion.total(np.nan_to_num(trace.speed_mps) * (trace.engine_on == 0)) / 1000
+    engine_off_km = motion.total(or_zero(trace.speed_mps) * (trace.engine_on == 0)) / 1000
     return float(km @ electric + engine_off_km[1:] @ (electric[:-1] & ~electric[1:]))
 
 
@@ -211,7 +212,7 @@ def _slowed(motion: Motion, fast: Bools) -> Motion:
 def _discharges(trace: Trace, soc: Floats) -> tuple[Discharge, ...]:
     """One for each unbroken spell of electric driving that is deep enough."""
     broken = (trace.seconds == 0) | np.isnan(trace.battery_kw) | (trace.engine_on > 0)
-    drawn_kwh = np.cumsum(np.nan_to_num(trace.battery_kw) * trace.seconds) / 3600
+    drawn_kwh = np.cumsum(or_zero(trace.battery_kw) * trace.seconds) / 3600
     steps = np.flatnonzero((np.diff(soc) < 0) & (soc[1:] > EMPTY_SOC) & ~broken)
     spell = np.cumsum(broken)[steps]
     found = []

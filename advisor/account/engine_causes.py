@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.model.arrays import Bools, Floats, Ints
+from advisor.model.arrays import Bools, Floats, Ints, spells
 
 EMPTY_SOC = 0.05  # an engine that starts below this starts for want of charge
 COLD_C = 5.0  # makers start the engine for heat below 2 °C or so, by a sensor of their own
@@ -47,7 +47,7 @@ def duties(
         return np.where(slots.engine, Duty.UNKNOWN, Duty.ELECTRIC)
     duty = np.where(_empty(slots), Duty.EMPTY, Duty.ELECTRIC)
     unforced = slots.engine & (duty != Duty.EMPTY)
-    for start, stop in _spells(slots.holding & (duty != Duty.EMPTY)):
+    for start, stop in spells(slots.holding & (duty != Duty.EMPTY)):
         # A prompt is believed until the car shows otherwise, and a car that holds burns fuel.
         if unforced[start:stop].any():
             duty[start:stop] = Duty.HELD
@@ -64,7 +64,7 @@ def duties(
 def _empty(slots: Circumstances) -> Bools:
     empty, lowest = np.zeros_like(slots.engine), np.minimum(slots.soc[:-1], slots.soc[1:])
     ran_out = slots.engine & (lowest <= EMPTY_SOC) & ~(slots.holding & (lowest > EMPTY_SOC / 2))
-    for start, stop in _spells(lowest <= _REFILLED_SOC):
+    for start, stop in spells(lowest <= _REFILLED_SOC):
         if len(found := np.flatnonzero(ran_out[start:stop])):
             first = start + found[0]
             # A car that sets off empty pulls away on its buffer, which is fuel too.
@@ -76,7 +76,7 @@ def _empty(slots: Circumstances) -> Bools:
 def _runs(engine: Bools, charge_kwh: Floats, duty: Ints) -> list[tuple[int, int]]:
     """Spells of the engine, joined across rests in which little charge was used."""
     runs: list[tuple[int, int]] = []
-    for start, stop in _spells(engine):
+    for start, stop in spells(engine):
         if runs:
             first, last = runs[-1]
             if charge_kwh[last] - charge_kwh[start] < _BUFFER_KWH and not duty[last:start].any():
@@ -97,9 +97,3 @@ def _unasked(slots: Circumstances, run: slice, ambient_c: float | None, *, can_h
     starts = slots.engine[run] & ~np.append(False, slots.engine[run][:-1])
     hard = slots.top_w_per_kg[run][starts].max() >= _HARD_W_PER_KG
     return Duty.POWER if hard or slots.top_kmh[run].max() >= _FAST_KMH else Duty.OTHER
-
-
-def _spells(flags: Bools) -> list[tuple[int, int]]:
-    """The start and the stop of each run of true values."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))

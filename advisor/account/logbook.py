@@ -21,10 +21,10 @@ LONGEST_JOURNEY_S = 8 * 3600.0  # of driving without a plug, after which savings
 _NIGHT_S = 4 * 3600
 _DAY_TURNS_AT_S = 3 * 3600
 _MOVED_M = 1500.0  # a GPS receiver that is slow to start misses less
-_TRUST_KWH = 0.3  # a trip that draws this much says as much of its appetite as the model does
-_APPETITE = (0.3, 2.0)
-_TRUST_LITRES = 0.3  # and likewise a journey that burns this much, of its thirst
-_THIRST = (0.5, 2.0)
+_TRUST_KWH = 0.3  # a trip that draws this much weighs as much as the model in its energy factor
+_ENERGY_FACTORS = (0.3, 2.0)
+_TRUST_LITRES = 0.3  # and likewise a journey that burns this much, in its fuel factor
+_FUEL_FACTORS = (0.5, 2.0)
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,8 @@ class Logbook:
     def costs(self) -> list[Costs]:
         """Scaled to draw what the battery really gave, since the model sees no wind or snow."""
         return [
-            replace(d.costs, appetite=f) for d, f in zip(self.drives, self._appetite, strict=True)
+            replace(d.costs, energy_factor=f)
+            for d, f in zip(self.drives, self._energy_factors, strict=True)
         ]
 
     @cached_property
@@ -131,7 +132,7 @@ class Logbook:
 
     def litres(self, runs: Sequence[Run]) -> Floats:
         """For each journey, at the rate at which the car really burnt fuel on it."""
-        return self.by_journey([float(run.litres.sum()) for run in runs]) * self.thirst
+        return self.by_journey([float(run.litres.sum()) for run in runs]) * self.fuel_factors
 
     @cached_property
     def sustaining_litres(self) -> Floats:
@@ -146,12 +147,12 @@ class Logbook:
         )
 
     @cached_property
-    def thirst(self) -> Floats:
+    def fuel_factors(self) -> Floats:
         """For each journey, the litres that the car burnt for each that the model did."""
         modelled = self.by_journey([float(run.litres @ run.sustaining) for run in self.as_driven])
         ratio = (self.sustaining_litres + _TRUST_LITRES) / (modelled + _TRUST_LITRES)
-        thirst: Floats = np.clip(ratio, *_THIRST)
-        return thirst
+        factors: Floats = np.clip(ratio, *_FUEL_FACTORS)
+        return factors
 
     @cached_property
     def burnt_anyway(self) -> float:
@@ -168,7 +169,7 @@ class Logbook:
         return min(charged / empty, 1.0) if empty else 0.0
 
     @cached_property
-    def _appetite(self) -> list[float]:
+    def _energy_factors(self) -> list[float]:
         """For each trip, the kWh that the car drew for each that the model did. A trip with little
         electric driving takes after the rest of its journey."""
         factors: list[float] = []
@@ -176,7 +177,7 @@ class Logbook:
             measured, modelled = np.array([self._drawn_kwh(self.drives[t]) for t in journey]).T
             whole = (measured.sum() + _TRUST_KWH) / (modelled.sum() + _TRUST_KWH)
             each = (measured + _TRUST_KWH * whole) / (modelled + _TRUST_KWH)
-            factors += np.clip(each, *_APPETITE).tolist()
+            factors += np.clip(each, *_ENERGY_FACTORS).tolist()
         return factors
 
     def _drawn_kwh(self, drive: Drive) -> tuple[float, float]:
@@ -190,7 +191,9 @@ class Logbook:
     @cached_property
     def _slower(self) -> list[Costs]:
         return [
-            costs if drive.slower is drive.costs else replace(drive.slower, appetite=costs.appetite)
+            costs
+            if drive.slower is drive.costs
+            else replace(drive.slower, energy_factor=costs.energy_factor)
             for drive, costs in zip(self.drives, self.costs, strict=True)
         ]
 

@@ -65,8 +65,8 @@ def litres_per_kwh(book: Logbook) -> float | None:
     if kwh <= 0:
         return None
     litres = sum(float(book.model.engine_litres(drive.costs).sum()) for drive in book.drives)
-    thirst = float(np.average(book.thirst, weights=book.sustaining_litres + 1e-9))
-    return litres * thirst / kwh * WALL_EFFICIENCY
+    factor = float(np.average(book.fuel_factors, weights=book.sustaining_litres + 1e-9))
+    return litres * factor / kwh * WALL_EFFICIENCY
 
 
 def _place(book: Logbook, place: int, name: str, stays: Sequence[Stay]) -> PlaceFigures:

@@ -38,13 +38,13 @@ def gain(book: Logbook, journey: int, modes: Sequence[Ints]) -> float:
     trips = book.journeys[journey]
     chosen = book.simulate(trips, modes=lambda trip: modes[trip - trips.start])
     return litres_left_alone(book, journey) - float(
-        sum(run.litres.sum() for run in chosen) * book.thirst[journey]
+        sum(run.litres.sum() for run in chosen) * book.fuel_factors[journey]
     )
 
 
 def litres_left_alone(book: Logbook, journey: int) -> float:
     runs = book.simulate(book.journeys[journey])
-    return float(sum(run.litres.sum() for run in runs) * book.thirst[journey])
+    return float(sum(run.litres.sum() for run in runs) * book.fuel_factors[journey])
 
 
 def has_a_choice(book: Logbook, journey: int) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.advice.known_car import KnownCar
-from advisor.advice.pricing import LEVELS, WARMTHS, Grid, price
+from advisor.advice.pricing import LEVELS, WARMTHS, Grid, choices_of, price
 from advisor.advice.road import Road
 from advisor.advice.settings import Settings
 from advisor.forecast.slots import Slots
@@ -18,7 +18,6 @@ from advisor.model.consumption import climate_terms
 from advisor.model.demand import HOURS, demand
 from advisor.model.mode import CE, MODES, Mode
 from advisor.model.motion import Motion
-from advisor.model.slot_table import powertrain
 from advisor.solvers import expected
 
 _PRICED_TRIPS = 8  # kept at a time: prices take 1 kB a slot
@@ -34,7 +33,7 @@ class Costs:
     ambient_c: float | None
     electric_kwh: Floats  # that each slot takes in EV
     gate_opens: Bools  # about each slot's start
-    appetite: float = 1.0  # the kWh that the car really drew, for each of the model's
+    energy_factor: float = 1.0  # the kWh that the car really drew, for each of the model's
 
 
 class Run(NamedTuple):
@@ -162,7 +161,7 @@ class Simulation:
             restart_chance=never,
             ev_only=never > 0,
         )
-        drive_kwh = terms @ self._model.battery + (costs.appetite - 1) * costs.electric_kwh
+        drive_kwh = terms @ self._model.battery + (costs.energy_factor - 1) * costs.electric_kwh
         road = Road(slots, terms, terms, opens, opens)
         return expected.Stages(
             moves=price(road, drive_kwh, self.vehicle, self._grid(costs), blends=blends).moves,
@@ -175,13 +174,5 @@ class Simulation:
         )
 
     def _choices_of(self, columns: Ints) -> expected.Choices:
-        car, grid = powertrain(self.vehicle), Grid(self._model, None)
-        targets_soc = (car.target_kwh[columns] / car.capacity_kwh).tolist()
-        return expected.Choices(
-            target_kwh=np.array([grid.charge_kwh(soc) for soc in targets_soc]),
-            above=car.above[columns],
-            below=car.below[columns],
-            survives_restart=np.zeros(len(columns), dtype=np.bool_),
-            capacity_kwh=float(grid.capacity_kwh),
-            prompt_litres=float(self.settings.prompt_litres),
-        )
+        modes, grid = [MODES[column] for column in columns], Grid(self._model, None)
+        return choices_of(self.vehicle, modes, grid, self.settings.prompt_litres)

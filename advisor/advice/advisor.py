@@ -144,9 +144,8 @@ class Advisor:
 
     def conditions(self, ambient_c: float | None) -> Conditions:
         """What a plan would now depend on, besides its road."""
-        heeded = (
-            round(self.prompter.reliance * 20) / 20
-        )  # or every prompt would solve all legs again
+        # In steps, or every prompt would solve all legs again.
+        heeded = round(self.prompter.reliance * 20) / 20
         model = self.car.fit.model
         return Conditions(self._profile, model, self._settings, ambient_c, heeded, self.arrival_soc)
 

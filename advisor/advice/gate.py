@@ -4,21 +4,19 @@ from collections import deque
 from enum import Enum, auto
 
 from advisor.advice.settings import Settings
+from advisor.model.motion import CALM_MPS2
 from advisor.model.sample import Sample
 from advisor.plausibility.speed_cross_check import Witnesses
 
 _OLDEST_S = 2.0
 _SHORTEST_S = 0.5  # over less, a step of 1 km/h looks like hard braking
-_HARD_MPS2 = 1.2
 _CRUISE_S = 20.0
 _CRUISE_BAND_MPS = 1.5
 
 
 class Gate(Enum):
     CLOSED = auto()
-    MANOEUVRING = (
-        auto()
-    )  # slow, but changing hard or in doubt: a prompt may stay, and none may come
+    MANOEUVRING = auto()  # slow, but changing hard or in doubt: a prompt may stay, but not come
     OPEN = auto()
     CRUISING = auto()  # fast and steady, and the driver has opted in to speech
 
@@ -53,7 +51,7 @@ class Gatekeeper:
             ago_s = now - then
             if ago_s > _OLDEST_S:
                 break
-            most_mps = _HARD_MPS2 * (ago_s if ago_s > _SHORTEST_S else _SHORTEST_S)
+            most_mps = CALM_MPS2 * (ago_s if ago_s > _SHORTEST_S else _SHORTEST_S)
             if abs(speed_mps - earlier_mps) > most_mps:
                 return False
         return now - self._first_s >= _SHORTEST_S

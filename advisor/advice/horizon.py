@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.advice.forecast_error import LEG_SPREAD, ROUTE_SPREAD, Correction
-from advisor.advice.pricing import LEVELS, WARMTHS, Grid, price
+from advisor.advice.pricing import LEVELS, WARMTHS, Grid, choices_of, price
 from advisor.advice.road import Road
 from advisor.advice.settings import Settings
 from advisor.model.arrays import Floats
 from advisor.model.consumption import Consumption
 from advisor.model.demand import HOURS
 from advisor.model.mode import MODES, Mode
-from advisor.model.slot_table import powertrain
 from advisor.model.vehicle import Vehicle
 from advisor.solvers import expected
 
@@ -185,19 +184,8 @@ class Horizon:
         return [modes.default, *others]
 
     def _choices_of(self, modes: list[Mode]) -> expected.Choices:
-        vehicle, columns = self.conditions.vehicle, np.array([mode.column for mode in modes])
-        car, buttons = powertrain(vehicle), vehicle.modes.buttons
-        targets_soc = (car.target_kwh[columns] / car.capacity_kwh).tolist()
-        return expected.Choices(
-            target_kwh=np.array([self.grid.charge_kwh(soc) for soc in targets_soc]),
-            above=car.above[columns],
-            below=car.below[columns],
-            survives_restart=np.array(
-                [m in buttons and buttons[m].survives_restart for m in modes]
-            ),
-            capacity_kwh=float(self.grid.capacity_kwh),
-            prompt_litres=float(self.conditions.settings.prompt_litres),
-        )
+        now = self.conditions
+        return choices_of(now.vehicle, modes, self.grid, now.settings.prompt_litres)
 
     def _variance(self, correction: Correction, demand_kwh: Floats) -> Floats:
         """Of each slot's energy."""

@@ -1,6 +1,6 @@
 """What each mode does to charge, fuel and warmth in each slot of a road."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +10,11 @@ from advisor.model.arrays import Floats
 from advisor.model.consumption import Consumption
 from advisor.model.demand import HOURS
 from advisor.model.heat import MILD_C, cabin_share
-from advisor.model.mode import AP, CE, CS, EV
+from advisor.model.mode import AP, CE, CS, EV, Mode
 from advisor.model.physics import degrees
-from advisor.model.slot_table import tabulate
+from advisor.model.slot_table import powertrain, tabulate
 from advisor.model.vehicle import Vehicle
-from advisor.solvers.expected import CHARGE, ENTRY, LITRES, WARMTH
+from advisor.solvers.expected import CHARGE, ENTRY, LITRES, WARMTH, Choices
 
 WARMTHS, LEVELS = 9, 161  # finer grids changed no figure
 
@@ -132,6 +132,23 @@ def price(road: Road, drive_kwh: Floats, vehicle: Vehicle, grid: Grid, *, blends
         for column, flows in ((CE, holding), (CS, charging), (AP, blending)):
             fill(column, hours, flows)
     return Prices(moves, kwh, engine_heat_kwh, banked_kwh)
+
+
+def choices_of(
+    vehicle: Vehicle, modes: Sequence[Mode], grid: Grid, prompt_litres: float
+) -> Choices:
+    """The modes as the solver takes them. The first is the one that the car starts in."""
+    car, buttons = powertrain(vehicle), vehicle.modes.buttons
+    columns = [mode.column for mode in modes]
+    targets_soc = (car.target_kwh[columns] / car.capacity_kwh).tolist()
+    return Choices(
+        target_kwh=np.array([grid.charge_kwh(soc) for soc in targets_soc]),
+        above=car.above[columns],
+        below=car.below[columns],
+        survives_restart=np.array([m in buttons and buttons[m].survives_restart for m in modes]),
+        capacity_kwh=float(grid.capacity_kwh),
+        prompt_litres=float(prompt_litres),
+    )
 
 
 def _banked(kwh: Floats) -> Floats:

@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from advisor.cli import startup
-from advisor.cli.subcommands import COMMANDS, DAEMONS
+from advisor.cli.subcommands import COMMANDS, USING_SCIPY
 from advisor.model.errors import InputError
 
 _EXTRAS = {
@@ -46,7 +46,7 @@ class _LazyGroup(TyperGroup):
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         if (name := args[0]) in self.commands:
-            if name in DAEMONS:
+            if name not in USING_SCIPY:
                 ctx.with_resource(startup.without_scipy())
             try:
                 self.add_command(_loaded(name), name)

@@ -5,6 +5,7 @@ This is loaded before Ctrl-C is looked after, so it imports next to nothing.
 
 import atexit
 import gc
+import os
 import signal
 import sys
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ _YOUNG_OBJECTS = 20_000
 
 
 def take_over_process() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny: more would spin
     gc.set_threshold(_YOUNG_OBJECTS)  # at its default pace, it keeps searching the new modules
     atexit.register(gc.freeze)  # or it searches them all again, only for the process to end
     sys.unraisablehook = _unraisable
@@ -50,7 +52,7 @@ def interruptible() -> Iterator[None]:
 @contextmanager
 def without_scipy() -> Iterator[None]:
     """numba loads SciPy wherever it finds it, for linear algebra that the solvers do not use.
-    Hiding it saves the daemon about 15 MB."""
+    Hiding it saves about 15 MB."""
     if "scipy" in sys.modules:
         yield
         return

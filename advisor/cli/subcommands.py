@@ -33,4 +33,4 @@ COMMANDS = {
     },
 }
 
-DAEMONS = {"run", "demo"}  # these stay in memory, and are kept small
+USING_SCIPY = {"plan", "route", "study"}  # the rest are smaller, and start sooner, without it

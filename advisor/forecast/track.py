@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from advisor.model import demand
-from advisor.model.arrays import Bools, Floats, Ints
+from advisor.model.arrays import Bools, Floats, Ints, or_zero
 from advisor.model.consumption import climate_terms
-from advisor.model.motion import Motion
+from advisor.model.motion import CALM_MPS2, Motion
 from advisor.model.sample import Sample
 from advisor.model.trace import Trace
 from advisor.model.usage import integral
@@ -32,7 +32,6 @@ TERMS = slice(11, 11 + len(demand.TERMS))
 HOURS = TERMS.start + demand.HOURS
 
 NEVER_SLOW_MPS = 99.0
-_CALM_MPS2 = 1.2  # as at the gate
 _SLOW_FOR_S = 3.0
 _CHARGE_LEFT_SOC = 0.08  # above the floor of any car
 _FIX_REACH_M = 300.0
@@ -67,7 +66,7 @@ def survey(trace: Trace, held: Bools | None = None) -> Track:
     measured = np.column_stack([burnt, integral(motion, trace.battery_kw)])
     known = left_alone & ~np.isnan(measured).any(axis=1)
     track[:, BURNT : DRAWN + 1] = np.where(known[:, None], measured, np.nan)
-    track[:, CLIMATE] = climate_terms(trace.ambient_c, np.nan_to_num(coolant_c)) * track[:, [HOURS]]
+    track[:, CLIMATE] = climate_terms(trace.ambient_c, or_zero(coolant_c)) * track[:, [HOURS]]
     return track
 
 
@@ -83,7 +82,7 @@ def _lowest_mps(motion: Motion, count: int) -> Floats:
     elapsed_s = np.cumsum(motion.seconds)
     earlier = np.searchsorted(elapsed_s, elapsed_s - _SLOW_FOR_S + 1e-6)
     kept_mps = np.maximum(motion.speed_mps, motion.speed_mps[earlier])
-    calm = (np.abs(motion.accel_mps2) <= _CALM_MPS2) & (motion.seconds > 0)
+    calm = (np.abs(motion.accel_mps2) <= CALM_MPS2) & (motion.seconds > 0)
     lowest_mps = np.full(count, NEVER_SLOW_MPS)
     np.minimum.at(lowest_mps, motion.slot[calm], kept_mps[calm])
     return lowest_mps

@@ -69,6 +69,8 @@ def parse_number(cell: str, mark: str, heading: str) -> float:
 
 def parse_degrees(cell: str) -> float | None:
     """From degrees and minutes, with or without seconds or a hemisphere. None if it is not that."""
+    if cell.replace(".", "", 1).removeprefix("-").isdecimal():  # as in nearly every log
+        return None
     text = cell.strip().lower().replace(",", ".").replace("\u2212", "-").replace("\u2019", "'")
     angle = _ANGLE.fullmatch(text)
     if angle is None or not (

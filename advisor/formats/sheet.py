@@ -171,7 +171,7 @@ def _csv_rows(text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
-            if any(map(str.strip, cells)):
+            if cells and (cells[0].strip() or any(map(str.strip, cells))):
                 yield reader.line_num, cells
     except csv.Error:
         raise InputError(
@@ -255,7 +255,10 @@ def _append(sheet: Sheet, headings: list[str], batch: list[list[str]]) -> None:
         if heading not in sheet.columns:
             sheet.columns[heading] = [""] * before
         shared: dict[str, str] = {}
-        sheet.columns[heading] += map(shared.setdefault, cells, cells)
+        constant = cells[0] == cells[-1] and cells.count(cells[0]) == len(cells)
+        sheet.columns[heading] += (
+            cells[:1] * len(cells) if constant else map(shared.setdefault, cells, cells)
+        )
     if len(sheet.columns) > _MOST_COLUMNS:
         raise InputError(f"there are over {_MOST_COLUMNS} columns: export fewer")
     for column in sheet.columns.values():

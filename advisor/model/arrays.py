@@ -1,4 +1,4 @@
-"""Array types, and the one way in which loops over them are compiled."""
+"""Array types, two small operations, and the one way in which loops are compiled."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -12,6 +12,18 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def or_zero(values: Floats) -> Floats:
+    """A copy with 0 for NaN. On a slot's few values, `np.nan_to_num` takes five times as long."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
+def spells(flags: Bools) -> list[tuple[int, int]]:
+    """The start and the stop of each run of true values."""
+    padded = np.concatenate(([False], flags, [False]))
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def jit(function: _Function) -> _Function:

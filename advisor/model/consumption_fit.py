@@ -207,7 +207,8 @@ class ConsumptionFit:
 
     def _add_electric(self, window: _Window) -> None:
         row = window.row
-        row[_LITRES] = np.nan_to_num(window.litres) / (1 + self.model.cold_share * window.coldness)
+        litres = 0.0 if math.isnan(window.litres) else window.litres
+        row[_LITRES] = litres / (1 + self.model.cold_share * window.coldness)
         error_kwh = row[_DRAWN] - window.needed_kwh
         self._electric = _with_row(self._electric, row, error_kwh, window.noise_kwh)
 

@@ -54,7 +54,7 @@ def demand(motion: Motion) -> Floats:
             braking * (speed < _WALKING_MPS),
         ]
     )
-    firsts = np.flatnonzero(np.diff(motion.slot, prepend=-1))
+    firsts = np.flatnonzero(np.append(True, motion.slot[1:] != motion.slot[:-1]))
     sums = np.zeros((motion.slot[-1] + 1, len(TERMS)))
     sums[motion.slot[firsts]] = np.add.reduceat(rates * motion.seconds / 3600, firsts, axis=1).T
     return sums

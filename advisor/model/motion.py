@@ -7,6 +7,8 @@ import numpy as np
 
 from advisor.model.arrays import Floats, Ints
 
+CALM_MPS2 = 1.2  # a driver who changes speed faster than this is busy
+
 
 @dataclass(frozen=True)
 class Motion:

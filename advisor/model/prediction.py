@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from advisor.model.arrays import Bools, Ints
+from advisor.model.arrays import Bools, spells
 from advisor.model.cold_start import warming
 from advisor.model.mode import CE, EV
 from advisor.model.physics import FROST_C, Flows, fuel_curve
@@ -33,12 +33,12 @@ def predict(vehicle: Vehicle, samples: Sequence[Sample], trace: Trace | None = N
     trace, engine = trace or Trace(samples), vehicle.engine
     motion = trace.motion(_SLOT_S)
     table = tabulate(vehicle, motion, trace.ambient_c)
-    running = np.nan_to_num(trace.engine_on) > 0
+    running = trace.engine_on > 0
     heating = _for_heat(trace, running)
 
     held = running & ~heating
     used_kwh = np.cumsum(Flows(vehicle, motion, trace.ambient_c).battery_kw * motion.seconds) / 3600
-    for (_, last), (following, _) in pairwise(_spells(held)):
+    for (_, last), (following, _) in pairwise(spells(held)):
         held[last:following] = used_kwh[following] - used_kwh[last] < _BUFFER_KWH
     held_share = motion.total(held.astype(float)) / np.maximum(motion.total(1.0), 1e-9)
     charge_kwh = table.charge_kwh[:, CE] @ held_share + table.charge_kwh[:, EV] @ (1 - held_share)
@@ -52,17 +52,12 @@ def predict(vehicle: Vehicle, samples: Sequence[Sample], trace: Trace | None = N
     )
 
 
-def _spells(flags: Bools) -> Ints:
-    """The start and the stop of each run of true values."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-
-
 def _for_heat(trace: Trace, running: Bools) -> Bools:
     """In frost, an engine that keeps one speed whatever the load is a heater, and the car an EV."""
     heating = np.zeros_like(running)
     if trace.ambient_c is None or trace.ambient_c >= FROST_C:
         return heating
-    for start, stop in _spells(running):
+    for start, stop in spells(running):
         low_rpm, high_rpm = np.percentile(trace.engine_rpm[start:stop], [10, 90])
         heating[start:stop] = high_rpm - low_rpm < _STEADY_RPM
     return heating

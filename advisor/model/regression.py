@@ -46,8 +46,9 @@ class BoundedRegression:
         right = self.sums[:, -1] + self._prior_weight * self._prior
         estimate, free = self._prior.copy(), np.ones(len(right), dtype=bool)
         while free.any():
-            pinned = matrix[np.ix_(free, ~free)] @ estimate[~free]
-            estimate[free] = np.linalg.solve(matrix[np.ix_(free, free)], right[free] - pinned)
+            rows = matrix[free]
+            pinned = rows[:, ~free] @ estimate[~free]
+            estimate[free] = np.linalg.solve(rows[:, free], right[free] - pinned)
             bounded = np.clip(estimate, self._lowest, self._highest)
             excess = np.abs(bounded - estimate) * np.sqrt(self._prior_weight)
             if not excess.any():

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
+from advisor.model.arrays import or_zero
 from advisor.model.sample import Sample
 from advisor.model.trace import Trace
 
@@ -28,7 +27,7 @@ def totals(samples: Sequence[Sample], trace: Trace | None = None) -> Totals:
         return Totals(0.0, 0.0, engine_ran, None, None)
     trace = trace or Trace(samples)
     return Totals(
-        distance_km=float(trace.seconds @ np.nan_to_num(trace.speed_mps)) / 1000,
+        distance_km=float(trace.seconds @ or_zero(trace.speed_mps)) / 1000,
         duration_s=float(trace.seconds.sum()),
         engine_ran=engine_ran,
         battery_kwh=trace.hours_of(trace.battery_kw),

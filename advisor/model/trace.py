@@ -1,11 +1,13 @@
 """A run of samples as arrays, with one entry for each interval between two of them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
 
-from advisor.model.arrays import Floats
+from advisor.model.arrays import Floats, or_zero
 from advisor.model.motion import Motion, slope
 from advisor.model.sample import BURNING_LPH, TURNING_RPM, Sample
 
@@ -31,7 +33,7 @@ class Trace:
         self._speed_mps, self.altitude_m = speed_mps, altitude_m
         self.soc, self.coolant_c, self.lat, self.lon, *readings = others
         readings.append(_engine_on(*readings[1:]))
-        step_s, self.span_s = np.diff(time_s), float(time_s[-1] - time_s[0])
+        step_s, self.span_s = _steps(time_s), float(time_s[-1] - time_s[0])
         self.seconds: Floats = np.where((step_s > 0) & (step_s <= LONGEST_STEP_S), step_s, 0)
         means: list[Floats] = [(row[1:] + row[:-1]) / 2 for row in (speed_mps, *readings)]
         self.speed_mps, self.battery_kw, self.fuel_lph, self.engine_rpm, self.engine_on = means
@@ -44,24 +46,35 @@ class Trace:
 
     def hours_of(self, reading: Floats) -> float | None:
         """The integral in hours (kWh from kW), or None where too much of it is unknown."""
-        return float(self.seconds @ np.nan_to_num(reading)) / 3600 if self.covers(reading) else None
+        return float(self.seconds @ or_zero(reading)) / 3600 if self.covers(reading) else None
 
-    def motion(self, slot_s: float = np.inf) -> Motion:
+    def motion(self, slot_s: float | None = None) -> Motion:
         """One point for each interval. Those in a gap or without a speed last no time."""
+        whole = self._motion
+        if slot_s is None:
+            return whole
+        ticks = (np.cumsum(whole.seconds) - whole.seconds) // slot_s
+        return replace(whole, slot=np.unique(ticks, return_inverse=True)[1])
+
+    @cached_property
+    def _motion(self) -> Motion:
         seconds = np.where(np.isnan(self.speed_mps), 0, self.seconds)
-        speed_mps = np.nan_to_num(self._speed_mps)
+        speed_mps, lasts = or_zero(self._speed_mps), seconds > 0
         # Whole km/h would show as jolts of 15 kW on a motorway, so smooth within unbroken runs.
-        change = np.diff(speed_mps) * (seconds > 0)
-        speed_mps[1:-1] += np.diff(change) / 4 * (seconds[1:] * seconds[:-1] > 0)
-        accel_mps2 = np.diff(speed_mps) * (seconds > 0) / np.maximum(seconds, 1e-3)
+        change = _steps(speed_mps) * lasts
+        speed_mps[1:-1] += _steps(change) / 4 * (lasts[1:] & lasts[:-1])
+        accel_mps2 = _steps(speed_mps) * lasts / np.maximum(seconds, 1e-3)
         mean_mps = (speed_mps[1:] + speed_mps[:-1]) / 2
 
-        elapsed_s = np.cumsum(seconds) - seconds
-        span = (elapsed_s // _GRADE_OVER_S).astype(np.int64)
-        rise_m = np.bincount(span, np.nan_to_num(np.diff(self.altitude_m)) * (seconds > 0))
+        span = ((np.cumsum(seconds) - seconds) // _GRADE_OVER_S).astype(np.int64)
+        rise_m = np.bincount(span, or_zero(_steps(self.altitude_m)) * lasts)
         grade = slope(rise_m.astype(float), np.bincount(span, mean_mps * seconds).astype(float))
-        slot = np.unique(elapsed_s // slot_s, return_inverse=True)[1]
-        return Motion(mean_mps, accel_mps2, grade[span], seconds, slot)
+        return Motion(mean_mps, accel_mps2, grade[span], seconds, np.zeros_like(span))
+
+
+def _steps(values: Floats) -> Floats:
+    """`np.diff`, without its checks, which take longer than a slot's subtractions."""
+    return values[1:] - values[:-1]
 
 
 def _engine_on(fuel_lph: Floats, rpm: Floats) -> Floats:

@@ -17,26 +17,14 @@ from typing import NamedTuple
 import aiomqtt
 from pydantic import Field
 
-from advisor.model.strict_table import Table
 from advisor.model.vehicle import Vehicle
 from advisor.mqtt.connection import stay_connected
 from advisor.mqtt.messages import Availability, Message, Overview, State
 from advisor.mqtt.plug_messages import Need
-from advisor.mqtt.settings import MqttSettings
+from advisor.mqtt.settings import HomeAssistantSettings, MqttSettings
 from advisor.mqtt.topics import ROOT, topic
 
 _REFRESH_S = 5.0
-
-
-class HomeAssistantSettings(Table):
-    enabled: bool = Field(
-        default=False, description="Announce the car on its own broker and on the remote one."
-    )
-    prefix: str = Field(
-        default="homeassistant",
-        pattern=r"^[\w-]+(/[\w-]+)*$",
-        description="Home Assistant's discovery prefix.",
-    )
 
 
 class Position(Message):

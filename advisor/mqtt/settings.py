@@ -1,4 +1,4 @@
-"""How to reach a broker."""
+"""How to reach a broker, and whether to announce the car there to Home Assistant."""
 
 from pathlib import Path
 from typing import Any, Self
@@ -70,3 +70,14 @@ class MqttSettings(Table):
         if url.hostname is None:
             raise LookupError("no broker is set")
         return url.hostname, url.port or _PORTS[url.scheme]
+
+
+class HomeAssistantSettings(Table):
+    enabled: bool = Field(
+        default=False, description="Announce the car on its own broker and on the remote one."
+    )
+    prefix: str = Field(
+        default="homeassistant",
+        pattern=r"^[\w-]+(/[\w-]+)*$",
+        description="Home Assistant's discovery prefix.",
+    )

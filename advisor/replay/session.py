@@ -17,6 +17,7 @@ from advisor.forecast.habits import Habits
 from advisor.forecast.recognition import LegForecaster
 from advisor.forecast.track import survey
 from advisor.formats.logs import Trip
+from advisor.model.arrays import or_zero
 from advisor.model.trace import Trace
 from advisor.model.vehicle import Vehicle
 from advisor.replay.closed_loop import Advised, ClosedLoop
@@ -45,11 +46,11 @@ def replay(
 ) -> Replayed:
     """`assumed_soc` is for logs without charge. `advance` is told of samples as they are done."""
     traced = [(trip, trip.trace) for trip in trips]
-    traced = [(trip, t) for trip, t in traced if t.seconds @ np.nan_to_num(t.speed_mps) > 0]
-    passenger = _Passenger(vehicle)
+    traced = [(trip, t) for trip, t in traced if t.seconds @ or_zero(t.speed_mps) > 0]
+    replayer = _Replayer(vehicle)
 
     def logbook(places: Sequence[int] = ()) -> Logbook:
-        model = Simulation(passenger.advisor.car)
+        model = Simulation(replayer.advisor.car)
         drives = [drive_of(model, t, trip.samples[0].time) for trip, t in traced]
         return Logbook(model, drives, places, assumed_soc)
 
@@ -57,10 +58,10 @@ def replay(
     for index, journey in enumerate(book.journeys):
         loop, runs_out = ClosedLoop(book, journey), saving.has_a_choice(book, index)
         for number in journey:
-            advised.append(passenger.ride(*traced[number], loop, runs_out=runs_out))
+            advised.append(replayer.run(*traced[number], loop, runs_out=runs_out))
             advance(len(traced[number][0].samples))
-    passenger.advisor.car.restart(-1)
-    return Replayed([t for t, _ in traced], advised, logbook(passenger.places), passenger.habits)
+    replayer.advisor.car.restart(-1)
+    return Replayed([t for t, _ in traced], advised, logbook(replayer.places), replayer.habits)
 
 
 def report(replayed: Replayed, prices: Prices, notes: Sequence[str]) -> Report:
@@ -72,7 +73,7 @@ def report(replayed: Replayed, prices: Prices, notes: Sequence[str]) -> Report:
     )
 
 
-class _Passenger:
+class _Replayer:
     """The advisor, learning from every trip and advising on those on which it might speak.
 
     Those are the trips of a journey that outlasts its charge. So that its mistakes are counted too,
@@ -86,7 +87,7 @@ class _Passenger:
         self._prompted_from: set[int | None] = set()
         self._ended = -np.inf
 
-    def ride(self, trip: Trip, trace: Trace, loop: ClosedLoop, *, runs_out: bool) -> Advised:
+    def run(self, trip: Trip, trace: Trace, loop: ClosedLoop, *, runs_out: bool) -> Advised:
         started, dated, before = trip.samples[0].time, trip.start is not None, self.habits
         track = survey(trace)
         self.habits = with_trip(before, len(self.places) + 1, trace, track, started, dated=dated)

@@ -8,7 +8,7 @@ import numpy as np
 
 from advisor.forecast.geo import metres_between
 from advisor.forecast.route import Route
-from advisor.model.arrays import Bools, Floats, Ints
+from advisor.model.arrays import Bools, Floats, Ints, or_zero
 
 Kind = Literal["fuel", "charging"]
 
@@ -104,7 +104,7 @@ class Network:
 
     def rise_m(self, stretches: Ints) -> Floats:
         start, end = self.stretches.start[stretches], self.stretches.end[stretches]
-        return np.nan_to_num(self.junctions.elevation_m[end] - self.junctions.elevation_m[start])
+        return or_zero(self.junctions.elevation_m[end] - self.junctions.elevation_m[start])
 
     def shape(self, stretch: int | np.integer) -> Ints:
         first, last = self.stretches.first_point[stretch], self.stretches.last_point[stretch]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import spsolve
 
-from advisor.model.arrays import Floats
+from advisor.model.arrays import Floats, or_zero
 from advisor.routing.network import Network
 
 _SMOOTHING_M = 250.0  # a few terrain samples: roads are cut and banked across anything shorter
@@ -29,7 +29,7 @@ def with_elevation(network: Network, ground_m: Floats) -> Network:
     springs = coo_array((_SMOOTHING_M**2 / length_m, (start, end)), shape=(count, count))
     springs = springs + springs.T
     system = diags_array(trust + springs.sum(axis=1) * (1 + _FAINTLY)) - springs
-    elevation_m = mean_m + spsolve(system.tocsc(), trust * np.nan_to_num(ground_m - mean_m))
+    elevation_m = mean_m + spsolve(system.tocsc(), trust * or_zero(ground_m - mean_m))
 
     notes = network.notes
     if not known.all():

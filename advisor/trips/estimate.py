@@ -13,6 +13,7 @@ from advisor.account.logbook import Logbook
 from advisor.account.saving import Saving, total
 from advisor.account.simulation import Simulation
 from advisor.advice.known_car import KnownCar
+from advisor.model.arrays import or_zero
 from advisor.model.totals import totals
 from advisor.trips.recording import Recording
 from advisor.trips.summary import TripSummary
@@ -21,7 +22,7 @@ from advisor.trips.summary import TripSummary
 def measure(recording: Recording) -> TripSummary:
     """What the readings alone tell."""
     total, soc = totals(recording.samples()), recording.column("soc")
-    soc, followed = soc[~np.isnan(soc)], np.nan_to_num(recording.column("prompts_followed"))
+    soc, followed = soc[~np.isnan(soc)], or_zero(recording.column("prompts_followed"))
     return TripSummary(
         started=recording.started,
         duration_s=total.duration_s,

@@ -140,5 +140,5 @@ def _erased(recording: Recording, near: Near) -> Recording | None:
 def _erased_batch(batch: Batch, near: Near) -> Batch:
     """Every batch is brought to the present version, since a trip's are read together."""
     recording = recording_of([batch])
-    rows = recording and (_erased(recording, near) or recording).packed()
+    rows = recording and (_erased(recording, near) or recording).packed
     return batch.model_copy(update={"rows": rows, "version": VERSION})

@@ -100,7 +100,7 @@ class Recorder:
             started=new.started,
             dated=new.dated,
             first_row=self._saved_rows,
-            rows=new.packed() if len(new.rows) else None,
+            rows=new.packed if len(new.rows) else None,
             state=state,
         )
         if written := self._store.spool(batch):
@@ -114,7 +114,7 @@ class Recorder:
 
         def add(store: Store) -> TripSummary | None:
             store.end_batches()
-            store.trim(self._most_bytes - len(recording.packed()))  # or the file grows past its cap
+            store.trim(self._most_bytes - len(recording.packed))  # or the file grows past its cap
             stored = store.add_trip(summary, recording) if moved else None
             history.update(store)
             store.trim(self._most_bytes)

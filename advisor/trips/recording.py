@@ -4,6 +4,7 @@ import math
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 from typing import Final
 
@@ -54,6 +55,7 @@ class Recording:
         rows = rows if version == VERSION else np.insert(rows, _COOLANT, np.nan, axis=1)
         return cls(started, rows, dated)
 
+    @cached_property
     def packed(self) -> bytes:
         return pack(self.rows, _DECIMALS)
 

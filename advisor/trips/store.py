@@ -51,7 +51,7 @@ class Store:
         """To the outing under way."""
         text = summary.model_dump_json(exclude={"id"})
         trip = self._insert("INSERT INTO trips (summary) VALUES (?)", text)
-        row = (trip, recording.packed(), VERSION, recording.dated)
+        row = (trip, recording.packed, VERSION, recording.dated)
         self._insert("INSERT INTO recordings VALUES (?, ?, ?, ?)", *row)
         return summary.model_copy(update={"id": trip})
 
@@ -80,7 +80,7 @@ class Store:
 
     def replace_recording(self, trip: TripSummary, recording: Recording) -> None:
         query = "UPDATE recordings SET samples = ?, version = ? WHERE trip = ?"
-        self._all(query, recording.packed(), VERSION, trip.id)
+        self._all(query, recording.packed, VERSION, trip.id)
 
     def unlearned_trips(self, most: int) -> list[TripSummary]:
         """The latest of those that came after every passage, oldest first."""

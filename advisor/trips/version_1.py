@@ -10,7 +10,7 @@ from advisor.forecast.habits import Habits, Journey
 from advisor.forecast.legs import Leg
 from advisor.forecast.places import Place
 from advisor.forecast.traffic import stop_and_go
-from advisor.model.arrays import Floats
+from advisor.model.arrays import Floats, or_zero
 from advisor.model.demand import demand
 from advisor.trips.habit_tables import STARTS
 from advisor.trips.packing import unpack
@@ -40,7 +40,7 @@ def _with_legs_of(habits: Habits, old: Floats) -> tuple[Habits, list[int]]:
     rows = np.zeros((len(old), track.TERMS.stop))
     rows[:, : track.LOW] = np.column_stack([length_m, top_mps, lat, lon, altitude_m])
     rows[:, track.LOW], rows[:, track.BURNT] = (slow < 0.5) * track.NEVER_SLOW_MPS, np.nan
-    rise_m = np.nan_to_num(np.diff(altitude_m, prepend=altitude_m[0]))
+    rise_m = or_zero(np.diff(altitude_m, prepend=altitude_m[0]))
     rows[:, track.TERMS] = demand(stop_and_go(length_m, (pace_s_per_m * length_m).clip(1), rise_m))
     places, legs, keys = dict(habits.places), dict(habits.legs), []
 

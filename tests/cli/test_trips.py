@@ -180,7 +180,7 @@ def test_forgetting_a_journey_keeps_its_trips(trips):
 def test_forgetting_everything_leaves_nothing_to_read_in_the_file(trips, folder, volt):
     trips("name", 1, "Secret place")
     with store_in(folder) as store:
-        secrets = [b"Secret place", store.recording(store.trip(3)).packed()[20:40]]
+        secrets = [b"Secret place", store.recording(store.trip(3)).packed[20:40]]
 
     def readable():
         content = b"".join(file.read_bytes() for file in folder.iterdir())

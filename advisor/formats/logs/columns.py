@@ -14,7 +14,7 @@ from advisor.formats.logs.roles import ROLES, Choice
 from advisor.formats.numbers import parse_degrees
 from advisor.formats.sheet import Sheet
 from advisor.formats.validation import suggestion
-from advisor.model.arrays import Floats
+from advisor.model.arrays import Floats, or_zero
 from advisor.model.errors import InputError
 
 _LONG_FORM = (("pid", "sensor", "signal", "parameter"), ("value",), ("units", "unit"))
@@ -74,7 +74,7 @@ class Columns:
         columns = [self.converted(name, heading, unit) for heading, unit in usable]
         columns = [column for column in columns if not np.all(np.isnan(column.values))]
         # A sensor that is stuck at 0 yields to one that works, but a battery may well be empty.
-        working = [column for column in columns if np.nan_to_num(column.values).any()]
+        working = [column for column in columns if or_zero(column.values).any()]
         if name == "soc" and columns and is_usable(columns[0].heading) and columns[0].codes == 0:
             working = columns if self.sheet.numbers(columns[0].heading).any() else working
         return self._settled(name, working or columns[:1])

@@ -25,7 +25,7 @@ from advisor.formats.logs.splitting import trip_rows
 from advisor.formats.logs.timebase import read_clock
 from advisor.formats.logs.trip import Trip
 from advisor.formats.sheet import Sheet
-from advisor.model.arrays import Floats, Ints
+from advisor.model.arrays import Floats, Ints, or_zero
 from advisor.model.errors import InputError
 from advisor.model.sample import PARKED_GAP_S, Sample
 from advisor.model.trace import LONGEST_STEP_S
@@ -166,7 +166,7 @@ def _each_second(
         each_second = resample_charge if name == "soc" else resample
         part[name] = each_second(time_s[rows], column.values[rows], at_s, lasts_s)
     if "grade" in columns and "altitude" not in columns:
-        part["altitude"] = np.cumsum(np.nan_to_num(part["grade"] * part["speed"]))
+        part["altitude"] = np.cumsum(or_zero(part["grade"] * part["speed"]))
     return part
 
 
@@ -222,7 +222,7 @@ def _sign(parts: list[dict[str, Floats]], source: Column, usual: int, notes: lis
 
 
 def _moves(column: Column | None) -> bool:
-    return column is not None and bool(np.nan_to_num(column.values).any())
+    return column is not None and bool(or_zero(column.values).any())
 
 
 def _samples(part: Mapping[str, Floats]) -> list[Sample]:

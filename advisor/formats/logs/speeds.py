@@ -9,7 +9,7 @@ from advisor.forecast.geo import metres_between
 from advisor.formats import headings
 from advisor.formats.logs.columns import Column, Columns
 from advisor.formats.logs.resample import resample
-from advisor.model.arrays import Bools, Floats
+from advisor.model.arrays import Bools, Floats, or_zero
 from advisor.model.sample import PARKED_GAP_S
 from advisor.model.trace import LONGEST_STEP_S
 from advisor.plausibility import limits
@@ -120,7 +120,7 @@ def _unlabelled(table: Columns, time_s: Floats, others: Mapping[str, Column]) ->
 
 def _along_m(part: Mapping[str, Floats]) -> Floats:
     step_s, mean_mps = np.diff(part["time"]), (part["speed"][1:] + part["speed"][:-1]) / 2
-    hops_m = np.where(step_s <= LONGEST_STEP_S, np.nan_to_num(mean_mps) * step_s, 0.0)
+    hops_m = np.where(step_s <= LONGEST_STEP_S, or_zero(mean_mps) * step_s, 0.0)
     return np.append(0.0, np.cumsum(hops_m))
 
 
