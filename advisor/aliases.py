@@ -19,6 +19,7 @@ MOVED = {
     "advisor.cli.hindsight": "advisor.replay.comparison",
     "advisor.cli.holdout": "advisor.calibration",
     "advisor.cli.route_planning": "advisor.planning.road_choice",
+    "advisor.cli.route_report": "advisor.planning.route_report",
     "advisor.cli.trips.access": "advisor.cli.trips.store_access",
     "advisor.daemon.commands": "advisor.daemon.command_handler",
     "advisor.daemon.demo": "advisor.demo.live_drive",
@@ -56,6 +57,21 @@ MOVED = {
     "advisor.trips.guard": "advisor.trips.fallible_store",
 }
 
+RENAMED = {  # the classes that took a new name along with their module
+    "advisor.advice.readings": {"Readings": "Latest"},
+    "advisor.advice.wishes": {"Wish": "Switch"},
+    "advisor.cli.route_report": {"Report": "RouteReport"},
+    "advisor.daemon.commands": {"Commands": "CommandHandler"},
+    "advisor.daemon.desk": {"Desk": "AsyncOnboard"},
+    "advisor.daemon.readings": {"Readings": "LatestSample"},
+    "advisor.daemon.reporter": {"Reporter": "Publisher"},
+    "advisor.mqtt.asking": {"Asker": "CommandClient"},
+    "advisor.mqtt.remote.recorder": {"Recorder": "Collector"},
+    "advisor.mqtt.remote.spool": {"Spool": "OutboxFile", "SpoolError": "OutboxFileError"},
+    "advisor.obd.gauges": {"Gauge": "Poll", "Gauges": "Polls"},
+    "advisor.trips.guard": {"Guard": "FallibleStore"},
+}
+
 
 class Redirect:
     """A finder and loader for `sys.meta_path`. It imports nothing until an old path is asked for,
@@ -69,4 +85,6 @@ class Redirect:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+        sys.modules[module.__name__] = moved = importlib.import_module(MOVED[module.__name__])
+        for old, new in RENAMED.get(module.__name__, {}).items():
+            setattr(moved, old, getattr(moved, new))

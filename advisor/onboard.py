@@ -41,10 +41,11 @@ class Onboard:
         self,
         vehicle: Vehicle,
         settings: Settings | None = None,
-        state_dir: Path | None = None,
+        state_dir: str | Path | None = None,
         *,
         trips: TripSettings | None = None,
     ) -> None:
+        state_dir = None if state_dir is None else Path(state_dir)
         most_mb = (trips or TripSettings()).max_mb if state_dir else _IN_MEMORY_MB
         self._store = FallibleStore(state_dir)
         self._recorder = Recorder(self._store, most_mb * 1e6)

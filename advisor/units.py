@@ -12,6 +12,9 @@ DistanceUnit = Literal["km", "mi"]
 FuelUnit = Literal["litres", "us_gallons", "uk_gallons"]
 _Amount = TypeVar("_Amount", float, Floats)
 
+VISIBLE_LITRES = 0.005  # less would be written as 0.00 L
+DEAREST = 1e6  # no price in any currency is higher
+
 _KM_PER = {"km": 1.0, "mi": 1.609344}
 _LITRES_PER = {"litres": 1.0, "us_gallons": 3.785411784, "uk_gallons": 4.54609}
 _METRES_PER_FOOT = 0.3048

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from advisor.aliases import MOVED
+from advisor.aliases import MOVED, RENAMED
 
 RELEASED = {
     "advisor.advice.advisor": "Advisor",
@@ -44,3 +44,9 @@ def test_an_old_path_gives_the_moved_module_itself_and_hides_no_file(old):
     file = Path(__file__).parents[1].joinpath(*old.split("."))
     assert not file.with_suffix(".py").exists()
     assert not (file / "__init__.py").exists()
+
+
+@pytest.mark.parametrize("path", RENAMED)
+def test_a_renamed_class_keeps_its_old_name_at_the_old_path(path):
+    for old, new in RENAMED[path].items():
+        assert getattr(import_module(path), old).__name__ == new

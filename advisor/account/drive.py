@@ -23,7 +23,7 @@ _SPAN_SOC = 0.08  # less says little about capacity, with charge read in steps o
 Position = tuple[float, float]
 
 
-class Said(NamedTuple):
+class AdviceGiven(NamedTuple):
     """What the advisor made of a trip on which it rode."""
 
     car_modes: Floats  # a column for each sample, or NaN
@@ -86,7 +86,9 @@ class Drive:
         return 0.0 if self.litres is None else float(self.litres @ self.during(*wanted))
 
 
-def drive_of(model: Simulation, trace: Trace, started: float, said: Said | None = None) -> Drive:
+def drive_of(
+    model: Simulation, trace: Trace, started: float, advice: AdviceGiven | None = None
+) -> Drive:
     motion = trace.motion(SLOT_S)
     km = motion.total(or_zero(trace.speed_mps)) / 1000
     firsts = np.searchsorted(motion.slot, np.arange(len(km)))
@@ -94,7 +96,7 @@ def drive_of(model: Simulation, trace: Trace, started: float, said: Said | None 
     costs = model.costs(motion, trace.ambient_c, coolant_c)
     charge = _filled(trace.soc)
     soc = None if charge is None else charge[np.append(firsts, -1)]
-    modes = _believed(model, motion, said)
+    modes = _believed(model, motion, advice)
 
     def per_slot(rate: Floats) -> Floats | None:
         hours = or_zero(rate) * trace.seconds / 3600
@@ -137,8 +139,8 @@ def drive_of(model: Simulation, trace: Trace, started: float, said: Said | None 
         fuel_measured=measured,
         duty=duty,
         modes=modes,
-        prompts=said.prompts if said else 0,
-        followed=said.followed if said else 0,
+        prompts=advice.prompts if advice else 0,
+        followed=advice.followed if advice else 0,
         discharges=() if charge is None else _discharges(trace, charge),
         costs=costs,
         slower=slower,
@@ -174,11 +176,11 @@ def _modelled_litres(model: Simulation, costs: Costs, driven: Bools) -> Floats:
     return burning * total / burning.sum() if burning.any() else burning
 
 
-def _believed(model: Simulation, motion: Motion, said: Said | None) -> Ints:
+def _believed(model: Simulation, motion: Motion, advice: AdviceGiven | None) -> Ints:
     default = model.vehicle.modes.default.column
-    if said is None:
+    if advice is None:
         return np.full(motion.slot[-1] + 1, default)
-    columns = np.nan_to_num(said.car_modes[1:], nan=default)
+    columns = np.nan_to_num(advice.car_modes[1:], nan=default)
     seconds = [motion.total(1.0 * (columns == mode.column)) for mode in MODES]
     return np.where(np.any(seconds, axis=0), np.argmax(seconds, axis=0), default)
 

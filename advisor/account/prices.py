@@ -5,9 +5,8 @@ from pydantic import Field
 from advisor.account.figures import Prices
 from advisor.model.errors import InputError
 from advisor.model.strict_table import Table
-from advisor.units import Units
+from advisor.units import DEAREST, Units
 
-DEAREST = 1e6
 _CURRENCY_LETTERS = 8
 
 

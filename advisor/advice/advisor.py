@@ -37,6 +37,9 @@ _WATCHING_S, _WATCHING_SLOT_S = 120.0, 10.0
 
 
 class Advisor:
+    """Decides which mode to advise, and when to say so. It reads no file and no clock, and believes
+    every reading: `Onboard` is for a source that may glitch."""
+
     def __init__(
         self,
         vehicle: Vehicle,
@@ -161,6 +164,7 @@ class Advisor:
             self.follow(None)
 
     def step(self, sample: Sample) -> Advice:
+        """Call it about once a second, in time order."""
         progress = self._observe(sample)
         slot_s = self._settings.slot_s
         if sample.time < self._watch_until:

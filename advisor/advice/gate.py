@@ -6,7 +6,7 @@ from enum import Enum, auto
 from advisor.advice.settings import Settings
 from advisor.model.motion import CALM_MPS2
 from advisor.model.sample import Sample
-from advisor.plausibility.speed_cross_check import Witnesses
+from advisor.plausibility.speed_cross_check import SpeedCrossCheck
 
 _OLDEST_S = 2.0
 _SHORTEST_S = 0.5  # over less, a step of 1 km/h looks like hard braking
@@ -25,13 +25,13 @@ class Gatekeeper:
     def __init__(self, settings: Settings) -> None:
         self._limit_mps = settings.gate_kmh / 3.6 + 1e-9
         self._speaks = settings.speak_while_cruising
-        self._witnesses = Witnesses(self._limit_mps)
+        self._cross_check = SpeedCrossCheck(self._limit_mps)
         self._readings: deque[tuple[float, float]] = deque(maxlen=1000)  # unbroken: time, speed
         self._first_s = self._last_s = float("nan")
 
     def check(self, sample: Sample) -> Gate:
         now, speed_mps = sample.time, sample.speed_mps
-        objections = self._witnesses.objections(sample)
+        contradictions = self._cross_check.contradictions(sample)
         if speed_mps is None or not speed_mps >= 0:
             return Gate.CLOSED
         step_s, self._last_s = now - self._last_s, now
@@ -40,10 +40,10 @@ class Gatekeeper:
             self._first_s = now
         self._readings.append((now, speed_mps))
         if speed_mps > self._limit_mps:
-            cruising = self._speaks and not objections and self._cruising(now, speed_mps)
+            cruising = self._speaks and not contradictions and self._cruising(now, speed_mps)
             return Gate.CRUISING if cruising else Gate.CLOSED
-        if objections:  # one alone may be a receiver's noise
-            return Gate.MANOEUVRING if objections == 1 else Gate.CLOSED
+        if contradictions:  # one alone may be a receiver's noise
+            return Gate.MANOEUVRING if contradictions == 1 else Gate.CLOSED
         return Gate.OPEN if step_s and self._calm(now, speed_mps) else Gate.MANOEUVRING
 
     def _calm(self, now: float, speed_mps: float) -> bool:

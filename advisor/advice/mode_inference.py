@@ -1,4 +1,4 @@
-"""Which mode the car is in. No car reports it, so it is read from where the energy comes from.
+"""Which mode the car is in. Hardly any car tells, so it is read from where the energy comes from.
 
 Each mode predicts a change in charge. The errors add up until the believed mode has proved itself
 or another has, because over a short way a holding car looks like any other.

@@ -16,7 +16,9 @@ from advisor.forecast.route import Route
 from advisor.model.arrays import Bools, Floats, Ints
 from advisor.model.cold_start import warming
 from advisor.model.consumption import from_profile
+from advisor.model.errors import InputError
 from advisor.model.mode import MODES
+from advisor.model.sample import PLAUSIBLE
 from advisor.model.slot_table import Powertrain, SlotTable, powertrain, tabulate
 from advisor.model.vehicle import Vehicle
 from advisor.solvers.forward import Schedule, left_alone
@@ -48,6 +50,7 @@ def plan_route(
     solver: Solver | None = None,
 ) -> Plan:
     """Plan for a human driver. A `solver` replaces that with one that switches freely."""
+    _check(soc, arrival_soc, fuel_litres, ambient_c)
     settings = settings or Settings()
     model, road = from_profile(vehicle), Road.of(route, settings)
     conditions = Conditions(vehicle, model, settings, ambient_c, arrival_soc=arrival_soc)
@@ -67,6 +70,19 @@ def plan_route(
     start_kwh = soc * car.capacity_kwh
     planned, default = (course(each(car, table, start_kwh)) for each in (solver, left_alone))
     return _plan(drive(horizon, 0, state).parts, planned, default, route.name, fuel_litres, 0.0)
+
+
+def _check(
+    soc: float, arrival_soc: float, fuel_litres: float | None, ambient_c: float | None
+) -> None:
+    for name, share in (("soc", soc), ("arrival_soc", arrival_soc)):
+        if not -_NEGLIGIBLE_SOC <= share <= 1 + _NEGLIGIBLE_SOC:
+            raise InputError(f"{name} is {share:g}: give a share from 0 to 1, such as 0.6 for 60%")
+    if fuel_litres is not None and not fuel_litres >= 0:
+        raise InputError(f"fuel_litres is {fuel_litres:g}: give what is in the tank, or None")
+    coldest, hottest = PLAUSIBLE["ambient_c"]
+    if ambient_c is not None and not coldest <= ambient_c <= hottest:
+        raise InputError(f"ambient_c is {ambient_c:g}: give °C, from {coldest:g} to {hottest:g}")
 
 
 def describe(

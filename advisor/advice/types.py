@@ -69,7 +69,7 @@ class Advice:
     prompt: Prompt | None  # only on the sample at which it is issued
     standing: Prompt | None  # the prompt in force, until it expires or is withdrawn
     gate_open: bool
-    car_mode: Mode  # inferred, since no car reports it
+    car_mode: Mode  # inferred, since hardly any car reports it
     online_mode: Mode
     f_min: float | None  # litres for each kWh from the engine
     f_max: float | None

@@ -18,6 +18,7 @@ from advisor.cli.configured import (
     UnitsOption,
     chosen_units,
     chosen_vehicle,
+    optional_config,
 )
 from advisor.cli.logfiles import ColumnOption, LogsArgument
 from advisor.cli.options import JsonOption, PlotOption, print_json, stdout
@@ -46,7 +47,7 @@ def command(
     The JSON has figures and held_out (each with before and after), trip_count, held_out_trip_count,
     output and assumptions.
     """
-    vehicle, shown = chosen_vehicle(vehicle, config), chosen_units(units, config)
+    vehicle, shown = chosen_vehicle(vehicle, config), chosen_units(units, optional_config(config))
     base = load_vehicle(vehicle)
     if base.as_printed:
         raise InputError(

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from advisor.cli.options import stderr
-from advisor.config import load_config
+from advisor.config import Config, load_config
 from advisor.model.errors import InputError
-from advisor.units import METRIC, Units, UnitSystem
+from advisor.units import Units, UnitSystem
 
 ConfigOption = Annotated[
     Path | None, typer.Option("--config", help="The config file, if not the one `init` writes.")
@@ -43,14 +43,16 @@ def chosen_vehicle(flag: str | None, config: Path | None) -> str:
     return load_config(config).named_vehicle() if flag is None else flag
 
 
-def chosen_units(flag: UnitSystem | None, config: Path | None) -> Units:
+def optional_config(path: Path | None) -> Config:
     """A fault in a config that was not asked for does not stop a command that can do without."""
-    if flag:
-        return flag.units
     try:
-        return load_config(config).owner_units
+        return load_config(path)
     except InputError as error:
-        if config:
+        if path:
             raise
-        stderr.print(f"advisor: showing kilometres and litres, because of {error}", soft_wrap=True)
-        return METRIC
+        stderr.print(f"advisor: using the default settings, because of {error}", soft_wrap=True)
+        return Config.model_construct()
+
+
+def chosen_units(flag: UnitSystem | None, settings: Config) -> Units:
+    return flag.units if flag else settings.owner_units

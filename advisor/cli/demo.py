@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from advisor.cli.configured import ConfigOption, UnitsOption, chosen_units
+from advisor.cli.configured import ConfigOption, UnitsOption, chosen_units, optional_config
 from advisor.cli.options import finite
 from advisor.daemon import log_output, process
 from advisor.demo.live_drive import Demo, Outcome
@@ -45,7 +45,10 @@ def command(
         typer.echo(f"Wrote {write_log(log_path)} simulated trips to {log_path}. Now try:")
         typer.echo(f"  advisor report {shlex.quote(str(log_path))} --vehicle {VEHICLE}")
         return
-    shown, route = chosen_units(units, config), read_route(route_path) if route_path else None
+    shown, route = (
+        chosen_units(units, optional_config(config)),
+        read_route(route_path) if route_path else None,
+    )
 
     def stay(outcome: Outcome) -> None:
         typer.echo(f"{_summary(outcome, route, shown)}\n\n{_STAYING}")

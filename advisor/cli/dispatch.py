@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from advisor.cli import startup
+from advisor.cli.help_text import PlainCommand, PlainGroup
 from advisor.cli.subcommands import COMMANDS, USING_SCIPY
 from advisor.model.errors import InputError
 
@@ -67,9 +68,11 @@ def _loaded(name: str) -> Any:
         command = importlib.import_module(f"advisor.cli.{name}").command
     holder = typer.Typer(rich_markup_mode=None)
     if isinstance(command, typer.Typer):
-        holder.add_typer(command, name=name)
+        for each in command.registered_commands:
+            each.cls = PlainCommand
+        holder.add_typer(command, name=name, cls=PlainGroup)
     else:
-        holder.command(name)(command)
+        holder.command(name, cls=PlainCommand)(command)
     return typer.main.get_group(holder).commands[name]
 
 

@@ -57,7 +57,8 @@ def command(
         ),
     ] = False,
     bundle_file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="Where --bundle writes, if you mind.")
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="The file for --bundle; else one in this folder."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -12,7 +12,7 @@ from typing import Annotated
 import structlog
 import typer
 
-from advisor.cli.configured import ConfigOption, UnitsOption, chosen_units
+from advisor.cli.configured import ConfigOption, UnitsOption, chosen_units, optional_config
 from advisor.cli.options import stderr
 from advisor.config import load_config
 from advisor.formats.validation import validate
@@ -58,7 +58,7 @@ def command(
 
     follower = Follower(car, show)
     settings = _settings(config, broker=broker, username=username, ca_file=ca_file)
-    shown = chosen_units(units, config)
+    shown = chosen_units(units, optional_config(config))
     structlog.configure(logger_factory=structlog.PrintLoggerFactory(sys.stderr))
     asyncio.run(follower.run(settings, f"advisor-logs-{socket.gethostname()}-{car or ''}"))
 

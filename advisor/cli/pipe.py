@@ -10,7 +10,12 @@ from typing import Annotated, Any
 import structlog
 import typer
 
-from advisor.cli.configured import ConfigOption, ConfiguredVehicleOption, chosen_vehicle
+from advisor.cli.configured import (
+    ConfigOption,
+    ConfiguredVehicleOption,
+    chosen_vehicle,
+    optional_config,
+)
 from advisor.cli.options import finite
 from advisor.forecast.route import LONGEST_KM, of_length
 from advisor.formats.profiles import load_vehicle
@@ -43,7 +48,8 @@ def command(
     structlog.configure(
         processors=[_sentence], logger_factory=lambda *_: structlog.PrintLogger(sys.stderr)
     )
-    with Onboard(car, state_dir=state_dir) as onboard:
+    settings = optional_config(config)
+    with Onboard(car, settings.advice, state_dir, trips=settings.trips) as onboard:
         try:
             for answer in answers(onboard, given, read_lines(sys.stdin.buffer), _warn):
                 sys.stdout.write(json.dumps(answer) + "\n")

@@ -7,10 +7,10 @@ from rich.table import Table
 
 from advisor.cli.configured import ConfigOption, StateDirOption
 from advisor.cli.options import JsonOption, print_json, stdout
-from advisor.cli.trips.changes import checked_name
-from advisor.cli.trips.store_access import configured, opened
+from advisor.cli.trips.store_access import configured
 from advisor.forgetting import forget_place
 from advisor.trips import database, history, known_places
+from advisor.trips.lookup import opened
 
 PlaceArgument = Annotated[str, typer.Argument(help="Its number or name.")]
 
@@ -37,7 +37,8 @@ def list_places(
     config: ConfigOption = None,
 ) -> None:
     """List them, the most visited first."""
-    with opened(configured(context, config, state_dir)) as store:
+    settings = configured(context, config, state_dir)
+    with opened(settings.state_dir) as store:
         places = known_places.listed(history.habits(store))
     if as_json or context.obj["as_json"]:
         print_json({"places": [place.model_dump() for place in places]})
@@ -67,10 +68,10 @@ def name(
     config: ConfigOption = None,
 ) -> None:
     """Name a place, for the report and the display."""
-    new_name = checked_name(new_name, "place")
-    with opened(configured(context, config, state_dir), writing=True) as store, store.transaction():
+    settings = configured(context, config, state_dir)
+    with opened(settings.state_dir, writing=True) as store, store.transaction():
         named = known_places.rename(store, place, new_name)
-    stdout.print(f"Place {named.id} is now {new_name}.")
+    stdout.print(f"Place {named.id} is now {named.given_name}.")
 
 
 @command.command()
@@ -82,7 +83,7 @@ def forget(
 ) -> None:
     """Erase a place, the roads to it and every position near it. Trips keep their totals."""
     settings = configured(context, config, state_dir)
-    with opened(settings, writing=True) as store:
+    with opened(settings.state_dir, writing=True) as store:
         forget_place(store, place)
     stdout.print("Forgotten.")
     for path in database.damaged_copies(settings.state_dir):

@@ -9,7 +9,6 @@ import typer
 
 from advisor import charts
 from advisor.advice.planner import plan_route
-from advisor.advice.settings import Settings
 from advisor.advice.types import Plan
 from advisor.cli.configured import (
     ConfigOption,
@@ -17,6 +16,7 @@ from advisor.cli.configured import (
     UnitsOption,
     chosen_units,
     chosen_vehicle,
+    optional_config,
 )
 from advisor.cli.options import (
     AmbientOption,
@@ -38,9 +38,7 @@ from advisor.model.vehicle import Vehicle
 from advisor.planning.paper_methods import ASSUMPTION, Algorithm, plan_by_the_paper
 from advisor.planning.tank import check_fuel
 from advisor.planning.typed_zones import with_zones
-from advisor.units import Units
-
-_NOTICEABLE_LITRES = 0.005
+from advisor.units import VISIBLE_LITRES, Units
 
 
 def command(
@@ -99,7 +97,10 @@ def command(
     vehicle = load_vehicle(profile := chosen_vehicle(vehicle_name, config))
     check_fuel(vehicle, fuel_litres)
     check_outputs([plot], [file, profile_path(profile), config])
-    shown = chosen_units(units, config)
+    settings = optional_config(config)
+    shown, advice = chosen_units(units, settings), settings.advice
+    if while_cruising:
+        advice = advice.model_copy(update={"speak_while_cruising": True})
     route = with_zones(read_route(file, round_trip=round_trip), ev_only or [], ev_last_km)
     with solving("Planning", quiet=as_json):
         if solver:
@@ -113,7 +114,7 @@ def command(
                 vehicle,
                 route,
                 soc / 100,
-                settings=Settings(speak_while_cruising=while_cruising),
+                settings=advice,
                 arrival_soc=arrival_soc / 100,
                 fuel_litres=fuel_litres,
                 ambient_c=ambient_c,
@@ -164,7 +165,7 @@ def _lines(
 
     litres, default = plan.fuel_litres, plan.default_fuel_litres
     difference = "the same as"
-    if abs(litres - default) >= _NOTICEABLE_LITRES:
+    if abs(litres - default) >= VISIBLE_LITRES:
         more = "more" if litres > default else "less"
         difference = f"{units.fuel(abs(litres - default))} {more} than the {units.fuel(default)} of"
     yield f"\nThe model estimates {units.fuel(litres)} of fuel, {difference} the car left alone."

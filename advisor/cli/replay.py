@@ -16,15 +16,16 @@ from advisor.cli.configured import (
     UnitsOption,
     chosen_units,
     chosen_vehicle,
+    optional_config,
 )
 from advisor.cli.logfiles import ColumnOption, LogsArgument
 from advisor.cli.options import JsonOption, percent_option, print_json, stdout
 from advisor.formats.profiles import load_vehicle
 from advisor.formats.text import printable
-from advisor.replay.comparison import NEGLIGIBLE_LITRES, Replay, TripReport, replay
+from advisor.replay.comparison import Replay, TripReport, replay
 from advisor.report.advice_words import why_none
 from advisor.report.amounts import counted
-from advisor.units import Units
+from advisor.units import VISIBLE_LITRES, Units
 
 _FIGURES = (
     *("distance_km", "battery_kwh", "predicted_battery_kwh"),
@@ -53,10 +54,11 @@ def command(
     under estimate and journeys.
     """
     car = load_vehicle(chosen_vehicle(vehicle, config))
+    settings = optional_config(config)
     batch = logfiles.read(logs, car, column)
     with logfiles.progress_bar() as bar:
         task = bar.add_task("Replaying", total=sum(len(trip.samples) for trip in batch.trips))
-        result = replay(car, batch.trips, soc / 100, partial(bar.advance, task))
+        result = replay(car, batch.trips, soc / 100, partial(bar.advance, task), settings.advice)
         bar.update(task, completed=bar.tasks[0].total)
 
     notes = batch.notes + result.notes
@@ -73,7 +75,7 @@ def command(
             }
         )
     else:
-        shown = chosen_units(units, config)
+        shown = chosen_units(units, settings)
         stdout.print(_table(result.trips, shown))
         logfiles.print_notes(notes)
         stdout.print("\n" + _verdict(result, shown))
@@ -108,14 +110,14 @@ def _sums(trips: Sequence[TripReport], shown: Units) -> list[str]:
 
 def _verdict(result: Replay, shown: Units) -> str:
     estimate = result.estimate
-    if abs(estimate.saved_litres) < NEGLIGIBLE_LITRES:
+    if abs(estimate.saved_litres) < VISIBLE_LITRES:
         lines = [f"The advisor would have saved nothing. {why_none(result.trip_counts)}"]
     else:
         verb = "saved" if estimate.saved_litres > 0 else "lost"
         part, whole = map(shown.fuel, (abs(estimate.saved_litres), estimate.default_fuel_litres))
         changes = counted(estimate.switches, "mode change")
         lines = [f"The advisor would have {verb} about {part} of {whole}, for {changes}."]
-    if estimate.reachable_saving_litres >= NEGLIGIBLE_LITRES:
+    if estimate.reachable_saving_litres >= VISIBLE_LITRES:
         bound = shown.fuel(estimate.reachable_saving_litres)
         lines += [f"With every road known in advance, at most about {bound}.", estimate.basis]
     return "\n".join(lines)

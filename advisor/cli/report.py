@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from advisor.account.prices import DEAREST, overridden
+from advisor.account.prices import overridden
 from advisor.cli import logfiles
 from advisor.cli.configured import (
     ConfigOption,
@@ -15,18 +15,16 @@ from advisor.cli.configured import (
 )
 from advisor.cli.logfiles import ColumnOption
 from advisor.cli.options import JsonOption, finite, print_json, stderr, stdout
-from advisor.cli.trips.store_access import opened
-from advisor.config import Config, load_config
+from advisor.config import load_config
 from advisor.formats import car_state
 from advisor.formats.output_file import check_outputs, writing_text
 from advisor.formats.profiles import load_vehicle
 from advisor.model.errors import InputError
-from advisor.model.vehicle import Vehicle
 from advisor.replay import session
 from advisor.report import page, terminal, wording
-from advisor.trips import state
-from advisor.trips.store import Store
-from advisor.trips.stored_account import stored_report
+from advisor.trips.lookup import opened
+from advisor.trips.stored_account import car_of, stored_report
+from advisor.units import DEAREST
 
 _ANY_CAR = "generic"
 _NO_CAR = "No car was named, so estimates start from a mid-size one: --vehicle makes them better."
@@ -66,16 +64,17 @@ def command(
     if html and html.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{html}: --html names the page to write: end it in .html")
     check_outputs([html], [*(logs or ()), config])
-    batch = None
+    car, batch = load_vehicle(settings.vehicle or _ANY_CAR), None
     if logs:
-        car = load_vehicle(settings.vehicle or _ANY_CAR)
         batch = logfiles.read(logs, car, column)
         notes = batch.notes + [_NO_CAR] * (settings.vehicle is None)
         with stderr.status("Working it out"):
-            figures = session.report(session.replay(car, batch.trips), prices, notes)
+            replayed = session.replay(car, batch.trips, settings=settings.advice)
+            figures = session.report(replayed, prices, notes)
     else:
-        with opened(settings) as store, stderr.status("Working it out"):
-            car = _car_of(store, settings, named=vehicle is not None)
+        with opened(settings.state_dir) as store, stderr.status("Working it out"):
+            car = car_state.corrected_vehicle(car, settings.state_dir)
+            car = car if vehicle else car_of(store, car)
             figures = stored_report(
                 store, car, prices, car_state.load_condition(settings.state_dir)
             )
@@ -93,12 +92,3 @@ def command(
         stdout.print(*terminal.renderables(document), sep="\n")
     if batch:
         logfiles.finish(batch)
-
-
-def _car_of(store: Store, settings: Config, *, named: bool) -> Vehicle:
-    """A folder that was copied from another car goes by the profile that it holds."""
-    stored = state.load(store, state.VEHICLE, Vehicle)
-    car = load_vehicle(settings.vehicle or _ANY_CAR)
-    if stored and not named and stored.name != car.name:
-        return stored
-    return car_state.corrected_vehicle(car, settings.state_dir)

@@ -15,6 +15,7 @@ from advisor.cli.configured import (
     UnitsOption,
     chosen_units,
     chosen_vehicle,
+    optional_config,
 )
 from advisor.cli.options import (
     AmbientOption,
@@ -24,17 +25,19 @@ from advisor.cli.options import (
     finite,
     print_json,
     stderr,
+    stdout,
 )
 from advisor.cli.progress import solving
-from advisor.cli.route_report import Report
 from advisor.config import load_config
 from advisor.formats.maps import trip_file
 from advisor.formats.output_file import check_outputs
 from advisor.formats.profiles import load_vehicle, profile_path
 from advisor.model.errors import InputError
 from advisor.planning.road_choice import check_tank, open_map, propose
+from advisor.planning.route_report import RouteReport
 from advisor.planning.route_sender import send_route
-from advisor.routing.request import DEAREST, Request
+from advisor.routing.request import Request
+from advisor.units import DEAREST
 
 _USUAL = Request(soc=0)
 
@@ -127,7 +130,8 @@ def command(
         trip_file.check_name(path)
     car = load_vehicle(profile := chosen_vehicle(vehicle, config))
     check_outputs([*(output or ()), plot], [Path(source), prices, profile_path(profile), config])
-    shown = chosen_units(units, config)
+    settings = optional_config(config)
+    shown = chosen_units(units, settings)
     request = Request(
         soc=soc / 100,
         fuel_litres=fuel_litres,
@@ -146,14 +150,23 @@ def command(
     recipient = load_config(config, broker=broker) if send else None
 
     progress = Progress(console=stderr, transient=True, disable=not stderr.is_terminal)
-    network, *ends = open_map(source, start, goal, prices, elevation, progress)
+    network, first, last = open_map(source, start, goal, prices, elevation, progress)
     relaxed = solver is Solver.RELAXED
     try:
         with solving("Planning", quiet=as_json):
-            proposal = propose(network, car, request, *ends, relaxed=relaxed, every_slot=every_slot)
+            proposal = propose(
+                network,
+                car,
+                request,
+                first,
+                last,
+                settings.advice,
+                relaxed=relaxed,
+                every_slot=every_slot,
+            )
     except InputError as error:
         raise InputError(shown.localised(str(error))) from None
-    report = Report(network, car, request, proposal, relaxed, shown)
+    report = RouteReport(network, car, request, proposal, relaxed, shown)
 
     for path in output or ():
         trip_file.write_trip(path, proposal.best.legs, report.markers(), network.credit)
@@ -166,4 +179,4 @@ def command(
     if as_json:
         print_json(report.as_json() | {"sent": sent})
     else:
-        report.show(sent)
+        report.show(stdout, sent)

@@ -11,6 +11,7 @@ from advisor.cli.configured import (
     ConfigOption,
     UnitsOption,
     chosen_units,
+    optional_config,
 )
 from advisor.cli.options import JsonOption, PlotOption, print_json, stdout
 from advisor.cli.progress import solving
@@ -42,7 +43,7 @@ def command(
     route = generated_day() if file is None else read_route(file)
     slots = cut(route, SLOT_S)
     vehicles = [load_vehicle(name) for name in _CARS]
-    shown = chosen_units(units, config)
+    shown = chosen_units(units, optional_config(config))
     with solving("Comparing", quiet=as_json):
         results = [(vehicle, study(vehicle, slots.motion)) for vehicle in vehicles]
     if plot is not None:

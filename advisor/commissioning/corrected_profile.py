@@ -23,7 +23,7 @@ def corrected(
     return profile
 
 
-def left_alone(profile: Vehicle) -> Vehicle:
+def without_choice(profile: Vehicle) -> Vehicle:
     """With only the mode that it starts in, so that there is nothing to advise."""
     default = profile.modes.default
     modes = Modes.model_validate({default: profile.modes.buttons[default]})

@@ -11,9 +11,9 @@ from advisor.model.raw import RawReadings
 from advisor.model.sample import PARKED_GAP_S, Sample
 from advisor.model.signals import Unknown
 from advisor.model.strict_table import Table
+from advisor.model.trace import LONGEST_STEP_S
 from advisor.model.vehicle import Vehicle
 
-_LONGEST_STEP_S = 10.0
 _PLAUSIBLE_KWH = (1.0, 80.0)  # outside, the current has the wrong scale
 _JOINED = " with "
 
@@ -95,7 +95,7 @@ class Commissioning:
             self.park()
         step_s = 0.0 if self._time is None else sample.time - self._time
         self._time = sample.time
-        if sample.soc is None or raw.charge_percent is None or step_s > _LONGEST_STEP_S:
+        if sample.soc is None or raw.charge_percent is None or step_s > LONGEST_STEP_S:
             for key, counter in self._counters.items():  # energy may have flowed unseen
                 self._counters[key] = EnergyCounter(counter.count)
         else:

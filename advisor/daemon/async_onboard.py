@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from advisor.advice.advisor import warm_up
 from advisor.advice.delivery import Delivery
 from advisor.advice.types import Advice, Prompt
-from advisor.commissioning.corrected_profile import left_alone
+from advisor.commissioning.corrected_profile import without_choice
 from advisor.config import Config
 from advisor.daemon.publisher import Publisher
 from advisor.daemon.worker import Worker
@@ -22,7 +22,7 @@ _OPENING_S = 900.0  # generous, for a small Pi with an empty cache or a store to
 _RECENT_TRIPS = 10
 
 
-class _News(NamedTuple):
+class _Changes(NamedTuple):
     muted: bool
     quiet: str
     trips: list[messages.Trip]  # those that have just ended
@@ -83,11 +83,11 @@ class AsyncOnboard:
     async def do(
         self, job: Callable[[Onboard], _Result], patience_s: float | None = None
     ) -> _Result:
-        result, news = await self._worker.call(lambda: self._in_worker(job), patience_s)
-        self._publisher.muted, self._publisher.quiet = news.muted, news.quiet
-        for trip in news.trips:
+        result, changes = await self._worker.call(lambda: self._in_worker(job), patience_s)
+        self._publisher.muted, self._publisher.quiet = changes.muted, changes.quiet
+        for trip in changes.trips:
             self._on_trip(trip)
-        self._publisher.overview = news.overview or self._publisher.overview
+        self._publisher.overview = changes.overview or self._publisher.overview
         self._publisher.catch_up()
         return result
 
@@ -109,10 +109,10 @@ class AsyncOnboard:
             await self.do(Onboard.park)
             await self._worker.call(self._onboard.close)
 
-    def _in_worker(self, job: Callable[[Onboard], _Result]) -> tuple[_Result, _News]:
+    def _in_worker(self, job: Callable[[Onboard], _Result]) -> tuple[_Result, _Changes]:
         config = self._config
         onboard = self._onboard = self._onboard or Onboard(
-            left_alone(self._vehicle) if self._wait else self._vehicle,
+            without_choice(self._vehicle) if self._wait else self._vehicle,
             config.advice,
             config.state_dir,
             trips=config.trips,
@@ -122,7 +122,7 @@ class AsyncOnboard:
         choices = (onboard.route, onboard.picked, onboard.arrival_soc, onboard.storage_problem)
         changed, self._described = trips or choices != self._described, choices
         overview = self._overview(onboard) if changed else None
-        return result, _News(onboard.muted, self._wait or onboard.quiet, trips, overview)
+        return result, _Changes(onboard.muted, self._wait or onboard.quiet, trips, overview)
 
     def _overview(self, onboard: Onboard) -> messages.Overview:
         journeys = tuple(map(messages.Journey.model_validate, onboard.likely_journeys()))
@@ -140,6 +140,3 @@ class AsyncOnboard:
             saved_litres=lifetime.estimated_saving_litres,
             problems=(onboard.storage_problem,) if onboard.storage_problem else (),
         )
-
-
-Desk = AsyncOnboard  # as released in 0.1

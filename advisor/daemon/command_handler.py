@@ -67,6 +67,3 @@ async def _prepare(command: commands.Command) -> tuple[_Change, str]:
         case commands.UploadRoute():
             route = await asyncio.to_thread(parse_route, command.data, command.filename)
     return lambda onboard: onboard.follow(route), " ".join(["Route set.", *route.assumptions])
-
-
-Commands = CommandHandler  # as released in 0.1

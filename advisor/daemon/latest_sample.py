@@ -7,7 +7,7 @@ from dataclasses import replace
 from advisor.clock import Clock
 from advisor.model.sample import PARKED_GAP_S, Sample
 from advisor.obd.link import Locator
-from advisor.plausibility.speed_cross_check import Witnesses
+from advisor.plausibility.speed_cross_check import SpeedCrossCheck
 
 _FRESH_S = 2.0
 _STANDING_MPS = 0.3  # a car reports whole km/h, and 1 km/h is not driving
@@ -23,7 +23,7 @@ class LatestSample:
         self._offset_s = 0.0
         self._newest = Sample(-math.inf)
         self._unread = asyncio.Event()
-        self._witnesses, self._disputed = Witnesses(_GPS_STANDING_MPS), False
+        self._cross_check, self._disputed = SpeedCrossCheck(_GPS_STANDING_MPS), False
 
     def now(self) -> float:
         return self._clock.now() + self._offset_s if self.under_way else self._clock.wall()
@@ -36,7 +36,7 @@ class LatestSample:
             self._offset_s = self._clock.wall() - self._clock.now()
             self.under_way = True
         self._newest = replace(sample, time=sample.time + self._offset_s)
-        self._disputed = self._witnesses.objections(self._newest) > 1  # one may be noise
+        self._disputed = self._cross_check.contradictions(self._newest) > 1  # one may be noise
         self._unread.set()
 
     def park(self) -> None:
@@ -76,6 +76,3 @@ class LatestSample:
     def speed_is_measured(self) -> bool:
         fix = self._gps.fix
         return self.under_way or (fix is not None and fix.speed_mps is not None)
-
-
-Readings = LatestSample  # as released in 0.1

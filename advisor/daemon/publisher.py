@@ -140,6 +140,3 @@ class Publisher:
         if plan is not self._plan:
             self._plan = plan
             self._publish(messages.Plan.of(plan))
-
-
-Reporter = Publisher  # as released in 0.1

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import importlib
 import time
 from collections.abc import Awaitable, Callable, Iterator
 from functools import partial
@@ -53,7 +52,8 @@ async def serve(config: Config, clock: Clock) -> None:
         remote = stack.enter_context(_remote(config))
         broker = config.mqtt
         if not broker.broker:  # loaded only then, since its two servers take 14 MB
-            standalone = importlib.import_module("advisor.daemon.standalone")
+            from advisor.daemon import standalone  # noqa: PLC0415 (large)
+
             broker = await stack.enter_async_context(standalone.serve(config))
         worker = stack.enter_context(contextlib.closing(Worker(clock)))
         service = _Service(config, vehicle, clock, broker, worker, remote)

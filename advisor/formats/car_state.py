@@ -11,7 +11,7 @@ from advisor.commissioning.stage import Commissioned
 from advisor.formats.text import read_text
 from advisor.model.condition import Condition
 from advisor.model.errors import InputError
-from advisor.model.vehicle import Vehicle
+from advisor.model.vehicle import Vehicle, same_car
 
 _State = TypeVar("_State", Commissioned, Condition)
 
@@ -39,7 +39,7 @@ def save(state: Commissioned | Condition, state_dir: Path) -> None:
     path = state_dir / FILES[type(state)]
     state_dir.mkdir(parents=True, exist_ok=True)
     stored = load_condition(state_dir) if type(state) is Condition else load_commissioned(state_dir)
-    if path.exists() and (stored is None or stored.vehicle != state.vehicle):
+    if path.exists() and (stored is None or not same_car(stored.vehicle, state.vehicle)):
         path.replace(path.with_name(f"{path.name}.old"))
     with replacing(path) as file:
         file.write(f"{state.model_dump_json(indent=1)}\n".encode())
@@ -50,4 +50,4 @@ def _load(kind: type[_State], state_dir: Path, profile: Vehicle | None) -> _Stat
         state = kind.model_validate_json(read_text(state_dir / FILES[kind]))
     except (InputError, ValidationError):
         return None
-    return state if profile is None or state.vehicle == profile.name else None
+    return state if profile is None or same_car(state.vehicle, profile.name) else None

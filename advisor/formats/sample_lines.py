@@ -47,7 +47,8 @@ def parse_sample(line: bytes) -> tuple[Sample, dict[str, str]]:
             elif value is not None:
                 doubts[key] = f'"{key}" is not known unless it is true or false'
         elif key not in PLAUSIBLE:
-            if hint := suggestion(key, _USUAL_KEYS):  # a source may well send keys of its own
+            # A source may well send keys of its own, so only a near miss is mentioned.
+            if hint := suggestion(key, PLAUSIBLE if "gps" in key else _USUAL_KEYS):
                 doubts[key] = f"{json.dumps(key)} is ignored: {hint}"
         elif value is not None:
             low, high = PLAUSIBLE[key]

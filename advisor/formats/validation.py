@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 from advisor.model.errors import InputError
 
 _Model = TypeVar("_Model", bound=BaseModel)
-_MOST_LISTED = 3
+_MOST_LISTED, _FEW_KEYS = 3, 4
 
 
 def validate(model: type[_Model], document: object) -> _Model:
@@ -60,7 +60,10 @@ def _fault(fault: ErrorDetails, model: type[BaseModel]) -> str:
             return f"{key} is missing: add it"
         case "extra_forbidden":
             *table, unknown = fault["loc"]
-            hint = suggestion(str(unknown), _keys_at(model, table))
+            keys = _keys_at(model, table)
+            hint = suggestion(str(unknown), keys)
+            if not hint and 1 < len(keys) <= _FEW_KEYS:
+                hint = f"remove it, or use one of {', '.join(keys)}"
             return f"{key} is not a known key: {hint or 'remove it'}"
         case "model_type" | "dict_type":
             return f"{key} should be a table of keys and values"

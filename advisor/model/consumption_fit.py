@@ -24,7 +24,7 @@ from advisor.model.heat_fit import HeatEvidence, HeatFit
 from advisor.model.regression import BoundedRegression, Matrix, Parameter
 from advisor.model.strict_table import Table
 from advisor.model.usage import Usage
-from advisor.model.vehicle import Vehicle
+from advisor.model.vehicle import Vehicle, same_car
 
 NEARLY_EMPTY_SOC = 0.04  # over the floor: here every mode sustains, and the reading swings
 
@@ -84,7 +84,7 @@ class ConsumptionFit:
     def __init__(self, vehicle: Vehicle, evidence: Evidence | None = None) -> None:
         self._name, self.prior = vehicle.name, from_profile(vehicle)
         self._fixed = vehicle.as_printed
-        known = evidence if evidence and evidence.car == vehicle.name else None
+        known = evidence if evidence and same_car(evidence.car, vehicle.name) else None
         nothing = np.zeros((_COUNT + 1, _COUNT + 1))
         self._electric = np.array(known.electric) if known else nothing
         self._sustaining = np.array(known.sustaining) if known else nothing

@@ -1,4 +1,5 @@
-"""Fits a profile to one car, sample by sample. `calibrate` and the daemon both use this."""
+"""Fits a profile to one car, sample by sample. It serves `calibrate`, and reads the fit that
+version 1 of the store holds."""
 
 import math
 import zlib

@@ -1,5 +1,6 @@
 """A vehicle profile: the schema of the TOML files."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -143,6 +144,18 @@ class Vehicle(Table):
     obd: Obd | None = None
     evidence: dict[str, Evidence] = Field(default_factory=dict)  # by "table" or "table.key"
 
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.years and self.years[0] > self.years[1]:
+            raise ValueError("years are the first model year, and then the last")
+        return self
+
     def label(self, mode: Mode) -> str:
         """The name on the driver's own button."""
         return self.modes.buttons[mode].label
+
+
+def same_car(name: str, other: str) -> bool:
+    """What is learned is stored under the profile's name, whose last model year may move on."""
+    one, two = (re.sub(r"(?<=\b20\d\d)-\d\d$", "", each) for each in (name, other))
+    return one == two

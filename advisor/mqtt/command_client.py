@@ -75,6 +75,3 @@ async def ask_once(settings: MqttSettings, car_id: str, command: Command) -> Rep
     except* (TimeoutError, NoAnswerError, ValidationError):
         raise NoAnswerError(f"{settings.broker}: no advisor answers as {car_id}") from None
     return reply
-
-
-Asker = CommandClient  # as released in 0.1

@@ -105,7 +105,7 @@ class State(Timed):
     quiet: str = Field(default="", description="Why no prompt is given, in words for the owner.")
     prompt: Prompt | None = Field(default=None, description="The prompt in force.")
     plug: str | None = Field(default=None, description="The advice to plug in that is in force.")
-    car_mode: Mode | None = Field(default=None, description="Inferred: no car reports it.")
+    car_mode: Mode | None = Field(default=None, description="Inferred from the energy used.")
     online_mode: Mode | None = Field(default=None, description="What the Online rule would pick.")
     f_min: float | None = Field(default=None, description="Litres for each kWh from the engine.")
     f_max: float | None = None

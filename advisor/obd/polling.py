@@ -225,6 +225,3 @@ class Polls:
             case Quantity.FUEL_VOLUME:
                 return min(value / self._vehicle.engine.tank_litres, 1.0)
         return value
-
-
-Gauge, Gauges = Poll, Polls  # as released in 0.1

@@ -22,7 +22,7 @@ _FRAME_BYTES = 8
 @cache
 def python_obd() -> Any:
     """Slow to import, as it builds a unit registry: the link does so while the adapter resets."""
-    import obd  # noqa: PLC0415
+    import obd  # noqa: PLC0415 (slow)
 
     return obd
 

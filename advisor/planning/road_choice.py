@@ -6,6 +6,7 @@ from pathlib import Path
 from rich.progress import Progress
 
 from advisor.advice.planner import plan_route
+from advisor.advice.settings import Settings
 from advisor.forecast.route import Route
 from advisor.formats.maps.source import read_map
 from advisor.formats.maps.srtm import ground_m
@@ -85,6 +86,7 @@ def propose(
     request: Request,
     start: End,
     goal: End,
+    settings: Settings | None = None,
     *,
     relaxed: bool = False,
     every_slot: bool = False,
@@ -92,7 +94,14 @@ def propose(
     """Unless `every_slot`, the modes come from the planner that advises the driver in the car."""
 
     def coach(route: Route, soc: float, arrival_soc: float) -> list[ModeStep]:
-        plan = plan_route(vehicle, route, soc, arrival_soc=arrival_soc, ambient_c=request.ambient_c)
+        plan = plan_route(
+            vehicle,
+            route,
+            soc,
+            settings=settings,
+            arrival_soc=arrival_soc,
+            ambient_c=request.ambient_c,
+        )
         return [ModeStep(step.km, step.mode) for step in plan.steps]
 
     solver: Solver = solve_exact

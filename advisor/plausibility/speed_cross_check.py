@@ -7,8 +7,8 @@ from advisor.plausibility import limits
 from advisor.plausibility.ground_speed import GroundSpeed
 
 
-class Witnesses:
-    """The change of position, the receiver's own speed, and the powertrain."""
+class SpeedCrossCheck:
+    """Against the change of position, the receiver's own speed, and the powertrain."""
 
     def __init__(self, limit_mps: float) -> None:
         self._limit_mps = max(limit_mps, limits.WANDER_MPS)
@@ -18,7 +18,7 @@ class Witnesses:
         self._dropped_out = False  # speed fell faster than brakes can make it
         self._working_at = -math.inf
 
-    def objections(self, sample: Sample) -> int:
+    def contradictions(self, sample: Sample) -> int:
         """How many there are, counting each fix in a row. Call it for every sample."""
         now, speed_mps, ground = sample.time, sample.speed_mps, self._ground
         if ground.update(now, speed_mps or 0.0, sample.lat, sample.lon):

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 from advisor.account import saving, summing
 from advisor.account.figures import TripCounts
+from advisor.advice.settings import Settings
 from advisor.formats.logs import Trip
 from advisor.model.prediction import predict
 from advisor.model.totals import totals
 from advisor.model.vehicle import Vehicle
 from advisor.replay import session
 from advisor.replay.closed_loop import Shown
+from advisor.units import VISIBLE_LITRES
 
 __all__ = ["Estimate", "JourneyReport", "Replay", "Shown", "TripReport", "replay"]
 
-NEGLIGIBLE_LITRES = 0.005
 
 _TELLING_KWH = 3.0
 _MISFIT = 0.1
@@ -72,10 +73,14 @@ class Replay:
 
 
 def replay(
-    vehicle: Vehicle, trips: Sequence[Trip], assumed_soc: float, advance: Callable[[int], None]
+    vehicle: Vehicle,
+    trips: Sequence[Trip],
+    assumed_soc: float,
+    advance: Callable[[int], None],
+    settings: Settings | None = None,
 ) -> Replay:
     """`advance` is told of each trip's samples as they are done."""
-    replayed = session.replay(vehicle, trips, assumed_soc, advance)
+    replayed = session.replay(vehicle, trips, assumed_soc, advance, settings)
     prompts = {trip: a.prompts for trip, a in zip(replayed.trips, replayed.advised, strict=True)}
     reports = [_trip(vehicle, trip, prompts.get(trip, [])) for trip in trips]
     journeys = list(_journeys(replayed, trips))
@@ -84,7 +89,7 @@ def replay(
     estimate = Estimate(
         default_fuel_litres=default,
         saved_litres=saved,
-        saved_percent=100 * saved / default if default > NEGLIGIBLE_LITRES else None,
+        saved_percent=100 * saved / default if default > VISIBLE_LITRES else None,
         switches=sum(journey.switches for journey in journeys),
         reachable_saving_litres=max(saving.total(replayed.book).reachable, saved),
     )

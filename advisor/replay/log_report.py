@@ -9,7 +9,7 @@ from advisor.model.errors import InputError
 from advisor.model.vehicle import Vehicle
 from advisor.replay import session
 from advisor.report import page, wording
-from advisor.units import UnitSystem
+from advisor.units import DEAREST, UnitSystem
 
 
 def make_report(
@@ -21,6 +21,9 @@ def make_report(
     currency: str = "",
 ) -> Report:
     """Where the fuel of these drive logs went. Refuses them all if one cannot be read."""
+    for name, price in (("price_per_litre", price_per_litre), ("price_per_kwh", price_per_kwh)):
+        if price is not None and not 0 <= price <= DEAREST:
+            raise InputError(f"{name} is {price:g}: give a price of 0 or more, or None")
     batch = read_batch(map(Path, [logs] if isinstance(logs, str | Path) else logs), vehicle)
     if batch.unreadable:
         raise InputError("\n".join(batch.unreadable))
@@ -30,4 +33,6 @@ def make_report(
 
 def report_page(report: Report, units: str = "metric") -> str:
     """One HTML page with its charts, in "metric", "us" or "uk" units."""
+    if units not in list(UnitSystem):
+        raise InputError(f"there are no units {units!r}: give one of {', '.join(UnitSystem)}")
     return page.html(wording.document(report, UnitSystem(units).units))

@@ -12,6 +12,7 @@ from advisor.account.figures import Prices, Report
 from advisor.account.logbook import Logbook
 from advisor.account.simulation import Simulation
 from advisor.advice.advisor import Advisor
+from advisor.advice.settings import Settings
 from advisor.forecast.habit_learning import whereabouts, with_trip
 from advisor.forecast.habits import Habits
 from advisor.forecast.recognition import LegForecaster
@@ -43,14 +44,15 @@ def replay(
     trips: Sequence[Trip],
     assumed_soc: float = 1.0,
     advance: Callable[[int], None] = lambda _: None,
+    settings: Settings | None = None,
 ) -> Replayed:
     """`assumed_soc` is for logs without charge. `advance` is told of samples as they are done."""
     traced = [(trip, trip.trace) for trip in trips]
     traced = [(trip, t) for trip, t in traced if t.seconds @ or_zero(t.speed_mps) > 0]
-    replayer = _Replayer(vehicle)
+    replayer = _Replayer(vehicle, settings)
 
     def logbook(places: Sequence[int] = ()) -> Logbook:
-        model = Simulation(replayer.advisor.car)
+        model = Simulation(replayer.advisor.car, settings)
         drives = [drive_of(model, t, trip.samples[0].time) for trip, t in traced]
         return Logbook(model, drives, places, assumed_soc)
 
@@ -80,9 +82,9 @@ class _Replayer:
     they are also all trips that start where it has ever given a prompt.
     """
 
-    def __init__(self, vehicle: Vehicle) -> None:
+    def __init__(self, vehicle: Vehicle, settings: Settings | None) -> None:
         self._forecaster = LegForecaster()
-        self.advisor = Advisor(vehicle, forecaster=self._forecaster)
+        self.advisor = Advisor(vehicle, settings, forecaster=self._forecaster)
         self.habits, self.places = Habits(), list[int]()
         self._prompted_from: set[int | None] = set()
         self._ended = -np.inf

@@ -3,6 +3,7 @@
 from advisor.account.figures import Lever, Report, TripCounts
 from advisor.report.amounts import Phrases, counted
 from advisor.report.document import Block, Item, Items, Section, Verdict
+from advisor.units import VISIBLE_LITRES
 
 _VERDICTS = {
     "worth_it": "Mode advice is worth having for you.",
@@ -15,7 +16,6 @@ _NO_CHARGE = (
     "The battery's charge is not logged, so every estimate here takes the car to set off full each "
     "morning. Log the charge too, to see what plugging in is worth."
 )
-_NOTHING_LITRES = 0.005
 
 
 def levers(report: Report, say: Phrases) -> Section:
@@ -41,7 +41,7 @@ def mode_advice(report: Report, say: Phrases) -> Section:
     blocks: list[Block] = [Verdict(_VERDICTS[report.mode_advice])]
     if report.mode_advice != "no_modes":
         blocks.append(outcome(report, say))
-    if report.reachable_saving_litres >= _NOTHING_LITRES:
+    if report.reachable_saving_litres >= VISIBLE_LITRES:
         blocks.append(
             "Even with every road known in advance, modes could have saved at most about "
             f"{say.fuel(report.reachable_saving_litres)}. That is a bound, not a promise."
@@ -54,7 +54,7 @@ def outcome(report: Report, say: Phrases) -> str:
     replayed = report.would_have_saved_litres
     litres = report.estimated_saving_litres if replayed is None else replayed
     amount = f"about {say.fuel(abs(litres))}, against the car left alone."
-    if abs(litres) < _NOTHING_LITRES:
+    if abs(litres) < VISIBLE_LITRES:
         said = "It has saved nothing" if replayed is None else "It would have saved nothing"
         if report.prompts and not report.prompts_followed:
             return f"{said}: none of its {counted(report.prompts, 'prompt')} was followed."

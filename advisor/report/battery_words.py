@@ -3,12 +3,12 @@
 from advisor.account.figures import BAND_C, SOCKET_KW, Capacity, PlaceFigures, Report
 from advisor.report.amounts import Phrases, counted, month_name, months_between
 from advisor.report.document import Block, Columns, Estimates, Item, Items, Section, Table
+from advisor.units import VISIBLE_LITRES
 
 _PLACES = 6
 _MILD_C = 20.0
 _TELLING_C = 10.0  # over less, the roads differ more than the weather
 _CHART_MONTHS = 24
-_NOTHING_LITRES = 0.005
 
 
 def charging(report: Report, say: Phrases) -> Section | None:
@@ -23,7 +23,7 @@ def charging(report: Report, say: Phrases) -> Section | None:
         ]
     if figures.missed_nights:
         litres = report.missed_plug_litres or 0
-        cost = f"cost about {say.fuel(litres)}" if litres >= _NOTHING_LITRES else "cost no fuel"
+        cost = f"cost about {say.fuel(litres)}" if litres >= VISIBLE_LITRES else "cost no fuel"
         nights = f"{figures.missed_nights} of {counted(figures.nights, 'night')}"
         blocks.append(f"It was not plugged in on {nights}, which {cost}.")
     elif figures.nights:
@@ -46,13 +46,13 @@ def plugs(report: Report, say: Phrases) -> Section | None:
     blocks: list[Block] = []
     regular = [place for place in report.places if place.plug_litres is not None]
     regular.sort(key=lambda place: -(place.plug_litres or 0))
-    paying = [place for place in regular if (place.plug_litres or 0) >= _NOTHING_LITRES][:_PLACES]
+    paying = [place for place in regular if (place.plug_litres or 0) >= VISIBLE_LITRES][:_PLACES]
     if paying:
         blocks += [
             Items([_plug(place, say) for place in paying]),
             f"This is on top of how you charge now: by day, from a {SOCKET_KW:g} kW socket.",
         ]
-    if idle := [p.name for p in regular if (p.plug_litres or 0) < _NOTHING_LITRES][:_PLACES]:
+    if idle := [p.name for p in regular if (p.plug_litres or 0) < VISIBLE_LITRES][:_PLACES]:
         blocks.append(f"More charging by day would have saved no fuel at {', '.join(idle)}.")
     if report.break_even_per_kwh:
         price = say.money(report.break_even_per_kwh, 2)

@@ -3,6 +3,7 @@
 from advisor.account.figures import Cause, Month, Report
 from advisor.report.amounts import Phrases, month_name, months_between
 from advisor.report.document import Block, Columns, Item, Items, Section, Table
+from advisor.units import VISIBLE_LITRES
 
 _CAUSES: dict[Cause, tuple[str, str]] = {
     "not_plugged_in": ("Not plugged in", "A full battery each morning would have covered it."),
@@ -14,21 +15,20 @@ _CAUSES: dict[Cause, tuple[str, str]] = {
     "other": ("Other engine runs", "With charge left: in Hold, to demist or for maintenance."),
     "unknown": ("Cause unknown", "The battery's charge is not logged."),
 }
-_VISIBLE_LITRES = 0.005
 _CHART_MONTHS = 24
 
 
 def causes(report: Report, say: Phrases) -> Section | None:
-    if not report.fuel_litres or report.fuel_litres < _VISIBLE_LITRES:
+    if not report.fuel_litres or report.fuel_litres < VISIBLE_LITRES:
         return None
     items = [
         Item(title, say.fuel(litres), detail, litres / report.fuel_litres)
         for cause, litres in sorted(report.fuel_by_cause.items(), key=lambda each: -each[1])
         for title, detail in [_CAUSES[cause]]
-        if litres >= _VISIBLE_LITRES
+        if litres >= VISIBLE_LITRES
     ]
     blocks: list[Block] = [Items(items)]
-    if report.modelled_fuel_litres >= _VISIBLE_LITRES:
+    if report.modelled_fuel_litres >= VISIBLE_LITRES:
         modelled = say.fuel(report.modelled_fuel_litres)
         blocks.append(f"Of this, {modelled} is the model's estimate: the car gave no fuel rate.")
     return Section(f"Where {say.fuel(report.fuel_litres)} of fuel went", blocks)
@@ -59,7 +59,7 @@ def months(report: Report, say: Phrases) -> Section | None:
 def slower(report: Report, say: Phrases) -> Section | None:
     if (slow := report.slower) is None:
         return None
-    saved = [f"{say.fuel(slow.litres)} of fuel"] * (slow.litres >= _VISIBLE_LITRES)
+    saved = [f"{say.fuel(slow.litres)} of fuel"] * (slow.litres >= VISIBLE_LITRES)
     saved += [f"{slow.battery_kwh:,.1f} kWh"] * (slow.battery_kwh >= 0.05 or not saved)
     worth = "" if slow.money is None else f", worth {say.money(slow.money)},"
     text = (

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-DEAREST = 1e6  # no price in any currency is higher
-
 
 @dataclass(frozen=True)
 class Request:

@@ -19,11 +19,11 @@ from advisor.routing.locate import End
 from advisor.routing.network import Network
 from advisor.routing.problem import ROUNDING, Problem, Result, Terms, select, unroll
 from advisor.routing.request import Request
+from advisor.units import VISIBLE_LITRES
 
 Solver = Callable[[Problem, float], Result]
 
 _NOTICEABLE_M = 200.0
-_NOTICEABLE_LITRES = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +153,7 @@ def _notes(best: Candidate, start: End, goal: End) -> Iterator[str]:
             "in reserve (--reserve-litres)."
         )
     lowest_litres = best.outcome.tank_litres.min()
-    if lowest_litres < terms.reserve_litres - _NOTICEABLE_LITRES:
+    if lowest_litres < terms.reserve_litres - VISIBLE_LITRES:
         yield f"Fuel is below the reserve, at {lowest_litres:.2f} L where it is lowest."
 
 

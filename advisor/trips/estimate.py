@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from advisor.account.drive import Drive, Said, drive_of
+from advisor.account.drive import AdviceGiven, Drive, drive_of
 from advisor.account.logbook import Logbook
 from advisor.account.saving import Saving, total
 from advisor.account.simulation import Simulation
@@ -59,5 +59,5 @@ def credited(summary: TripSummary, so_far: Saving, earlier: Sequence[TripSummary
 
 
 def stored_drive(model: Simulation, summary: TripSummary, recording: Recording) -> Drive:
-    said = Said(recording.column("car_mode"), summary.prompts, summary.prompts_followed)
-    return drive_of(model, recording.trace(), recording.started if recording.dated else 0.0, said)
+    advice = AdviceGiven(recording.column("car_mode"), summary.prompts, summary.prompts_followed)
+    return drive_of(model, recording.trace(), recording.started if recording.dated else 0.0, advice)

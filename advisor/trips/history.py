@@ -10,6 +10,7 @@ from advisor.forecast.places import Passage
 from advisor.forecast.track import Track, survey
 from advisor.model.errors import InputError
 from advisor.trips import state
+from advisor.trips.given_names import checked_name
 from advisor.trips.recording import Recording
 from advisor.trips.store import Store
 from advisor.trips.summary import JourneySummary, TripSummary
@@ -119,12 +120,18 @@ def forget_journey(store: Store, name_or_id: str) -> None:
 def name_journey(store: Store, name_or_id: str, name: str) -> Journey:
     known = update(store)
     named = find(known, name_or_id)
-    for other in known.journeys.values():
-        if other is not named and other.name.casefold() == name.casefold():
-            raise InputError(f"journey {other.id} is called {other.name}: choose another name")
-    named = replace(named, given_name=name)
+    others = {each.id: each.name for each in known.journeys.values() if each is not named}
+    named = replace(named, given_name=checked_name(name, "journey", others))
     store.habits.put(replace(known, journeys={**known.journeys, named.id: named}))
     return named
+
+
+def pick(store: Store, name_or_id: str | None) -> str | None:
+    """Makes that journey the next, and gives its name. None takes the pick back."""
+    known = update(store)
+    picked = None if name_or_id is None else find(known, name_or_id)
+    store.put({state.PICK: state.dump(state.Pick(journey=picked.id)) if picked else None})
+    return known.journey_name(picked) if picked else None
 
 
 def offered(known: Habits) -> list[JourneySummary]:

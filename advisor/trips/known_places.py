@@ -15,6 +15,7 @@ from advisor.forecast.track import ALTITUDE, LAT, LON
 from advisor.model.arrays import Bools, Floats
 from advisor.model.errors import InputError
 from advisor.trips import history
+from advisor.trips.given_names import checked_name
 from advisor.trips.recording import VERSION, Recording
 from advisor.trips.spool import Batch, recording_of
 from advisor.trips.store import Store
@@ -69,10 +70,8 @@ def find(habits: Habits, name_or_id: str) -> Place:
 def rename(store: Store, name_or_id: str, name: str) -> Place:
     habits = history.update(store)
     place = find(habits, name_or_id)
-    for other in habits.places.values():
-        if other is not place and other.given_name.casefold() == name.casefold():
-            raise InputError(f"place {other.id} is called {other.given_name}: choose another name")
-    place = replace(place, given_name=name)
+    others = {each.id: each.given_name for each in habits.places.values() if each is not place}
+    place = replace(place, given_name=checked_name(name, "place", others))
     store.habits.put(replace(habits, places={**habits.places, place.id: place}))
     return place
 

@@ -11,7 +11,7 @@ from advisor.account.logbook import Logbook
 from advisor.account.simulation import Simulation
 from advisor.advice.known_car import KnownCar
 from advisor.model.condition import Condition
-from advisor.model.vehicle import Vehicle
+from advisor.model.vehicle import Vehicle, same_car
 from advisor.trips import history, state
 from advisor.trips.estimate import credited, measure, stored_drive
 from advisor.trips.store import Store
@@ -59,6 +59,12 @@ def stored_report(
     return summing.report(
         book, summing.Context(prices, habits.place_names, total, None, notes, condition)
     )
+
+
+def car_of(store: Store, configured: Vehicle) -> Vehicle:
+    """A folder that was copied from another car goes by the profile that it holds."""
+    stored = state.load(store, state.VEHICLE, Vehicle)
+    return stored if stored and not same_car(stored.name, configured.name) else configured
 
 
 def rework(store: Store, vehicle: Vehicle) -> None:

@@ -3,10 +3,14 @@
 import json
 import re
 import shlex
+import subprocess
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+from advisor.advice.settings import Settings
 from tests.formats.drives import drive, save, town
 from tests.routing.maps import HIGHWAY
 
@@ -16,6 +20,7 @@ COMMANDS = {
     "study": "study day.csv",
     "calibrate": "calibrate one.csv two.csv --output car.toml",
 }
+TOWN_MOTORWAY_TOWN = "distance_km,speed_kmh\n0,25\n6,115\n52,22\n85,0\n"
 METRIC_WORDS = re.compile(r"(?<![-_/])\b(km|L|litres?|kilometres)\b")
 
 
@@ -51,6 +56,52 @@ def test_the_car_is_the_config_s_unless_one_is_named(cli, config):
     status, _, err = cli("plan", "day.csv", "--soc", 50)
     assert status == 2
     assert "--vehicle" in err
+
+
+def test_the_config_s_advice_holds_in_a_plan(cli, config):
+    def modes(*command):
+        return {step["mode"] for step in json.loads(cli(*command, "--json")[1])["steps"]}
+
+    Path("day.csv").write_text(TOWN_MOTORWAY_TOWN)
+    assert modes("plan", "day.csv", "--soc", 30) == {"ev", "ce"}
+    config.write_text(config.read_text() + "[advice]\nprompt_litres = 1\n")
+    assert modes("plan", "day.csv", "--soc", 30) == {"ev"}
+
+
+@pytest.mark.parametrize(("gate_kmh", "prompts"), [(30, True), (0, False)])
+def test_the_config_s_speed_gate_holds_in_the_pipe(config, gate_kmh, prompts):
+    Path("day.csv").write_text(TOWN_MOTORWAY_TOWN)
+    config.write_text(config.read_text() + f"[advice]\ngate_kmh = {gate_kmh}\n")
+    samples = ({"time": t, "speed_mps": 7.0, "soc": 0.3 - t / 20_000} for t in range(850))
+    answers = subprocess.check_output(
+        [sys.executable, "-m", "advisor", "pipe", "--route", "day.csv"],
+        input="\n".join(map(json.dumps, samples)),
+        text=True,
+    )
+    assert any(json.loads(line)["prompt"] for line in answers.splitlines()) == prompts
+
+
+@pytest.mark.parametrize(
+    ("command", "module", "function"),
+    [
+        ("replay one.csv", "advisor.replay.session", "Advisor"),
+        ("report one.csv", "advisor.replay.session", "Advisor"),
+        (COMMANDS["route"], "advisor.planning.road_choice", "plan_route"),
+    ],
+)
+def test_the_config_s_advice_reaches_the_advisor(
+    cli, config, monkeypatch, command, module, function
+):
+    config.write_text(config.read_text() + "[advice]\ngate_kmh = 12\n")
+    real, gates = getattr(import_module(module), function), set()
+
+    def spy(*arguments, **named):
+        given = (*arguments, *named.values())
+        gates.add(next((each.gate_kmh for each in given if isinstance(each, Settings)), None))
+        return real(*arguments, **named)
+
+    monkeypatch.setattr(f"{module}.{function}", spy)
+    assert (cli(*shlex.split(command))[0], gates) == (0, {12})
 
 
 def test_a_broken_config_stops_only_a_command_that_needs_it(cli, config):

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -16,6 +17,11 @@ def test_every_command_has_help(cli, name):
     status, out, _ = cli(name, "--help")
     assert status == 0
     assert f"advisor {name}" in out
+
+
+@pytest.mark.parametrize("command", [*NAMES, "trips forget", "trips import", "places name"])
+def test_help_shows_no_python_types(cli, command):
+    assert not re.findall(r"<\w[^>]*>|[<>]=|\{\w+\}", cli(*command.split(), "--help")[1])
 
 
 def test_a_missing_extra_is_named(cli, monkeypatch, tmp_path):

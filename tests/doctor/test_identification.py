@@ -33,6 +33,10 @@ DOCUMENTED = {
 ONLY_EXTENDED = ("bmw-x5-phev-2020", "bmw-330e-2020")
 
 
+def charge_requests(name):
+    return {signal.command for signal in load_vehicle(name).obd.of(Quantity.CHARGE)}
+
+
 async def identify(vehicle, state=lambda elm: DRIVING):
     elm = Elm(vehicle, lambda: state(elm))
     elm.faults.latency_s = 1 / 4.5
@@ -48,7 +52,8 @@ async def test_a_listed_car_is_recognised_by_documented_reads_alone(name):
     findings, elm = await identify(load_vehicle(name))
     nearest = findings["nearest profile"]
     assert name in (nearest.remedy if name in ONLY_EXTENDED else nearest.detail)
-    assert nearest.detail.count(" or ") < 4
+    for other in [each for each in CARS if each in nearest.detail]:
+        assert charge_requests(other) & charge_requests(name), f"{other} is named, but differs"
     assert {(request.header, request.request) for request in elm.requests} <= DOCUMENTED
     assert not any(request.header == "6F1" or request.request == "0902" for request in elm.requests)
 

@@ -35,6 +35,19 @@ from tests.obd.rig import (
 
 BLUETOOTH_S = 1 / 4.5
 LIKE_THE_VOLT = ("chevrolet-volt-2011", "chevrolet-volt-2013", "opel-ampera-2012")
+OPTIONAL = {  # a sample's readings, and the quantities that can give each
+    "battery_kw": ["battery_a"],
+    "engine_rpm": ["engine_rpm"],
+    "fuel_lph": ["fuel_lph", "fuel_gps", "air_gps"],
+    "fuel_level": ["fuel_percent", "fuel_litres"],
+    "ambient_c": ["ambient_c"],
+    "coolant_c": ["coolant_c"],
+}
+
+
+def promised(vehicle):
+    listed = {signal.quantity for signal in vehicle.obd.signals}
+    return {key for key, quantities in OPTIONAL.items() if listed.intersection(quantities)}
 
 
 def with_signals(vehicle, *signals, **table):
@@ -52,9 +65,7 @@ def with_signals(vehicle, *signals, **table):
 async def test_every_shipped_car_is_read(name):
     async with rig(name) as car:
         sample = (await car.watch(10))[-1]
-    expected = (
-        DRIVING if car.vehicle.obd.of(Quantity.CURRENT) else replace(DRIVING, battery_kw=None)
-    )
+    expected = replace(DRIVING, **dict.fromkeys(OPTIONAL.keys() - promised(car.vehicle)))
     assert known(sample) == pytest.approx(known(expected), rel=0.02)
     assert all(is_read(request.request) for request in car.elm.requests)
 
@@ -69,9 +80,8 @@ async def test_a_bluetooth_pace_gives_speed_each_second_and_the_rest_in_turn(nam
     extended = any(signal.extended_address for signal in car.vehicle.obd.of(Quantity.CURRENT))
     assert longest_gap_s(samples) == pytest.approx(6 * BLUETOOTH_S if extended else 1, abs=0.01)
     assert all(map(complete, samples))
-    for key in ("engine_rpm", "fuel_lph", "fuel_level", "ambient_c", "coolant_c", "battery_kw"):
-        if key != "battery_kw" or car.vehicle.obd.of(Quantity.CURRENT):
-            assert sum(key in known(sample) for sample in samples) >= 0.95 * len(samples), key
+    for key in promised(car.vehicle):
+        assert sum(key in known(sample) for sample in samples) >= 0.95 * len(samples), key
 
 
 @in_virtual_time

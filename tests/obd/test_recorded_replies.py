@@ -25,8 +25,8 @@ RECORDINGS = {  # and how the names of the profiles that each bears on begin
     "Kia-Niro": ("kia-niro", "hyundai-ioniq"),
     "Kia-Sorento": ("kia-s", "hyundai-tucson"),
     "Kia-Sportage": ("kia-s", "hyundai-tucson"),
-    "Toyota-Prius": ("toyota-prius",),
-    "Toyota-Prius-Prime": ("toyota-prius-prime",),
+    "Toyota-Prius": ("toyota-prius-plug-in-2012", "toyota-prius-prime-2017"),
+    "Toyota-Prius-Prime": ("toyota-prius-prime-2017",),
     "Toyota-RAV4-Prime": ("toyota-rav4",),
     "Volkswagen-Passat": ("volkswagen",),
     "Volvo-V60": ("volvo",),
@@ -93,6 +93,6 @@ def test_every_recorded_reply_to_a_shipped_signal(recording, shared):
                 expected = pytest.approx(
                     truth(recording, case, quantity), abs=0.8 if several else 0.001
                 )
-                assert found == expected, (name, quantity, case)
+                assert found == expected, (name, quantity, case, "see RECORDINGS, above")
                 checked += 1
     assert checked >= 10

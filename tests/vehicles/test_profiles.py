@@ -4,16 +4,21 @@ import csv
 import json
 import re
 import tomllib
+from itertools import combinations
 
 import numpy as np
 import pytest
 
+from advisor.commissioning.stage import Commissioned
+from advisor.formats import car_state
 from advisor.formats.profiles import load_vehicle, profile_path, shipped_names
+from advisor.model.consumption_fit import ConsumptionFit
 from advisor.model.errors import InputError
 from advisor.model.mode import CE, Mode
 from advisor.model.motion import Motion
 from advisor.model.physics import road_load_kw
 from advisor.model.slot_table import tabulate
+from advisor.model.vehicle import same_car
 from tests.obd.rig import CARS
 from tests.vehicles.cars_page import PAGE, page
 
@@ -42,15 +47,55 @@ def test_a_shipped_car_is_complete(name):
     vehicle = load_vehicle(name)
     assert re.fullmatch(r"generic|[a-z0-9-]+-20\d\d", name)
     modes = vehicle.modes
-    assert all(button.select for button in modes.buttons.values()) == modes.has_choice
-    assert name == "generic" or vehicle.years[0] == int(name[-4:])
+    selects = all(button.select for button in modes.buttons.values())
+    assert selects == modes.has_choice, "say how to select each mode, if there is a choice"
+    if name != "generic":
+        assert vehicle.years, "give the model years, as in years = [2022, 2025]"
+        assert vehicle.years[0] == int(name[-4:]), "name the file after the first model year"
     assert vehicle.modes.default is Mode.EV
-    assert vehicle.modes.ap is None  # no source shows a real "Auto" sharing the load
+    assert vehicle.modes.ap is None, "no source shows a real Auto mode sharing the load"
     for key in vehicle.evidence:  # a misspelt one would leave its figure marked as estimated
         table = vehicle.model_dump()
         for part in key.split("."):
-            table = table[part]
-        assert table is not None, key
+            table = table.get(part)
+            assert table is not None, f"[evidence] has {key}, which is no table or figure"
+
+
+def test_no_two_profiles_share_what_is_learned():
+    names = [load_vehicle(name).name for name in CARS]
+    assert [(a, b) for a, b in combinations(names, 2) if same_car(a, b)] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"),
+    [
+        ("Chevrolet Volt 2016-20", True),
+        ("Chevrolet Volt 2016", True),
+        ("Chevrolet Volt 2013-19", False),
+    ],
+)
+def test_what_was_learned_outlasts_a_new_model_year(volt, tmp_path, name, kept):
+    renamed = volt.model_copy(update={"name": name})
+    car_state.save(Commissioned(vehicle=volt.name), tmp_path)
+    assert (car_state.load_commissioned(tmp_path, renamed) is not None) == kept
+    evidence = ConsumptionFit(volt).evidence.model_copy(update={"hours": 5.0})
+    assert ConsumptionFit(renamed, evidence).hours == 5 * kept
+    car_state.save(Commissioned(vehicle=name), tmp_path)
+    assert (not list(tmp_path.glob("*.old"))) == kept
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("years = [2016, 2019]", "years = [2019, 2016]", "first model year, and then"),
+        ("[modes.ce]", "[modes.hold]", "use one of ev, ce, cs, ap"),
+    ],
+)
+def test_a_contributor_s_slip_is_named(old, new, message, tmp_path):
+    text = profile_path("chevrolet-volt-2016").read_text()
+    (path := tmp_path / "car.toml").write_text(text.replace(old, new, 1))
+    with pytest.raises(InputError, match=message):
+        load_vehicle(path)
 
 
 def test_the_first_volt_has_no_hold():

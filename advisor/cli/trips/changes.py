@@ -7,14 +7,14 @@ import typer
 from advisor.cli import logfiles
 from advisor.cli.configured import ConfigOption, ConfiguredVehicleOption, StateDirOption
 from advisor.cli.options import JsonOption, print_json, stdout
-from advisor.cli.trips.store_access import configured, opened, stored_trip, wants_json
+from advisor.cli.trips.store_access import configured, wants_json
 from advisor.formats.logs import journeys
 from advisor.formats.profiles import load_vehicle
 from advisor.model.errors import InputError
-from advisor.trips import history, state
+from advisor.trips import history
 from advisor.trips.importer import Importer
+from advisor.trips.lookup import opened, stored_trip
 
-_LONGEST_NAME = 40
 _JOURNEY = "Its number or name."
 
 
@@ -35,7 +35,7 @@ def forget(
     settings = configured(context, config, state_dir)
     if everything and not yes:
         typer.confirm(f"Erase every trip and journey in {settings.state_dir}?", abort=True)
-    with opened(settings, writing=True) as store:
+    with opened(settings.state_dir, writing=True) as store:
         with store.transaction():
             if trips:
                 for number in trips:
@@ -62,7 +62,7 @@ def import_logs(
     settings = configured(context, config, state_dir)
     batch = logfiles.read(logs, load_vehicle(vehicle or settings.vehicle or "generic"), column)
     trips = batch.trips
-    with opened(settings, create=True) as store, logfiles.progress_bar() as bar:
+    with opened(settings.state_dir, create=True) as store, logfiles.progress_bar() as bar:
         importer = Importer(store, settings.trips.max_mb * 1e6)
         outings = bar.track(journeys(trips), description="Learning")
         added = sum(importer.add([trip.samples for trip in outing]) for outing in outings)
@@ -88,19 +88,10 @@ def name(
     config: ConfigOption = None,
 ) -> None:
     """Name a journey. Named ones are offered first, and kept longest."""
-    new_name = checked_name(new_name, "journey")
-    with opened(configured(context, config, state_dir), writing=True) as store, store.transaction():
+    settings = configured(context, config, state_dir)
+    with opened(settings.state_dir, writing=True) as store, store.transaction():
         named = history.name_journey(store, journey, new_name)
-    stdout.print(f"Journey {named.id} is now {new_name}.")
-
-
-def checked_name(typed: str, kind: str) -> str:
-    """A number is no name, since things of this kind are also found by their numbers."""
-    name = " ".join(typed.split())
-    fits = 0 < len(name) <= _LONGEST_NAME and name.isprintable()
-    if not fits or name.casefold().removeprefix(f"{kind} ").isdigit():
-        raise InputError(f"a name is up to {_LONGEST_NAME} printable characters, and not a number")
-    return name
+    stdout.print(f"Journey {named.id} is now {named.given_name}.")
 
 
 def pick(
@@ -113,10 +104,7 @@ def pick(
     """Say which journey comes next, in place of any given route."""
     if none == (journey is not None):
         raise InputError("give a journey from `advisor trips journeys`, or --none")
-    with opened(configured(context, config, state_dir), writing=True) as store, store.transaction():
-        known = history.update(store)
-        picked = None if journey is None else history.find(known, journey)
-        store.put({state.PICK: state.dump(state.Pick(journey=picked.id)) if picked else None})
-    stdout.print(
-        f"Next: {known.journey_name(picked)}." if picked else "The next journey will be recognised."
-    )
+    settings = configured(context, config, state_dir)
+    with opened(settings.state_dir, writing=True) as store, store.transaction():
+        picked = history.pick(store, journey)
+    stdout.print(f"Next: {picked}." if picked else "The next journey will be recognised.")

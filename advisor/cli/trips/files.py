@@ -13,18 +13,14 @@ from advisor import charts
 from advisor.charts import checked
 from advisor.cli.configured import ConfigOption, StateDirOption, UnitsOption
 from advisor.cli.options import stdout
-from advisor.cli.trips.store_access import (
-    configured,
-    opened,
-    owner_units,
-    with_samples,
-)
+from advisor.cli.trips.store_access import configured, owner_units
 from advisor.cli.trips.views import TripArgument, title
 from advisor.formats.logs import write_gpx, write_log
 from advisor.formats.output_file import check_outputs, writing_text
 from advisor.formats.profiles import load_vehicle
 from advisor.model.errors import InputError
 from advisor.trips.database import FILE_NAME
+from advisor.trips.lookup import opened, with_samples
 
 
 def plot(
@@ -38,7 +34,7 @@ def plot(
     """Draw a trip's speed, charge, modes and prompts."""
     settings = configured(context, config, state_dir)
     check_outputs([output], [config, *_store_files(settings.state_dir)])
-    with opened(settings) as store:
+    with opened(settings.state_dir) as store:
         summary, recording = with_samples(store, trip)
     vehicle = load_vehicle(settings.vehicle) if settings.vehicle else None
     charts.trip_chart.draw(
@@ -68,7 +64,7 @@ def export(
     check_outputs([output], [config, *_store_files(settings.state_dir)])
     replaces = output is not None and os.path.lexists(output)
     destination = writing_text(output) if output else nullcontext(sys.stdout)
-    with opened(settings) as store, destination as stream:
+    with opened(settings.state_dir) as store, destination as stream:
         if everything:
             recordings = filter(None, map(store.recording, store.trips()[::-1]))
         else:

@@ -9,16 +9,11 @@ from rich.table import Table
 
 from advisor.cli.configured import ConfigOption, StateDirOption, UnitsOption
 from advisor.cli.options import JsonOption, print_json, stdout
-from advisor.cli.trips.store_access import (
-    configured,
-    opened,
-    owner_units,
-    trip_or_latest,
-    wants_json,
-)
+from advisor.cli.trips.store_access import configured, owner_units, wants_json
 from advisor.model.sample import DATED_FROM_S
 from advisor.trips import history, state
 from advisor.trips.estimate import measure
+from advisor.trips.lookup import opened, trip_or_latest
 from advisor.trips.summary import TripSummary
 from advisor.units import Units
 
@@ -68,7 +63,7 @@ def list_trips(
     settings = configured(context, config, state_dir)
     last, as_json = last or context.obj["last"], wants_json(context, as_json)
     shown = owner_units(context, settings, units)
-    with opened(settings) as store:
+    with opened(settings.state_dir) as store:
         trips, total = store.trips(last or (-1 if as_json else _SHOWN))[::-1], store.lifetime()
         trips += [measure(recording)] if (recording := store.unfinished()) else []
     if as_json:
@@ -97,7 +92,7 @@ def show(
     """Show one trip."""
     settings = configured(context, config, state_dir)
     shown = owner_units(context, settings, units)
-    with opened(settings) as store:
+    with opened(settings.state_dir) as store:
         summary, _ = trip_or_latest(store, trip)
     if wants_json(context, as_json):
         print_json(summary.model_dump())
@@ -129,7 +124,7 @@ def journeys(
     """List the journeys, from plug to plug, that have been learned."""
     settings = configured(context, config, state_dir)
     shown = owner_units(context, settings, units)
-    with opened(settings) as store:
+    with opened(settings.state_dir) as store:
         habits = history.habits(store)
         known = history.offered(habits)
         picked = (state.load(store, state.PICK, state.Pick) or state.Pick()).journey

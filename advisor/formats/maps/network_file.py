@@ -21,8 +21,8 @@ from advisor.model.errors import InputError
 from advisor.model.strict_table import Table
 from advisor.routing.locate import FARTHEST_M
 from advisor.routing.network import Network, Station, Town
-from advisor.routing.request import DEAREST
 from advisor.routing.roads import SLOT_S, Node, Road, from_roads
+from advisor.units import DEAREST
 
 _MOST_SLOTS = 500_000
 

@@ -13,7 +13,7 @@ from advisor.formats.validation import suggestion
 from advisor.model.arrays import Floats
 from advisor.model.errors import InputError
 from advisor.routing.network import Station
-from advisor.routing.request import DEAREST
+from advisor.units import DEAREST
 
 _LARGEST_BYTES = 10 * MB
 _RANGES = {

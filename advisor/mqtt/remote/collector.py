@@ -59,6 +59,3 @@ class Collector:
 
 def _encode(bare: Log, fields: object) -> bytes:
     return bare.model_copy(update={"fields": fields}).model_dump_json().encode()
-
-
-Recorder = Collector  # as released in 0.1

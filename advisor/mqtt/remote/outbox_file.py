@@ -95,6 +95,3 @@ class OutboxFile:
         names = (self.path.with_suffix(f".damaged-{number}") for number in count(1))
         self.set_aside = self.path.rename(next(name for name in names if not name.exists()))
         Path(f"{self.path}-wal").unlink(missing_ok=True)
-
-
-Spool, SpoolError = OutboxFile, OutboxFileError  # as released in 0.1

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from operator import attrgetter
 
+from rich.console import Console
 from rich.table import Table
 
-from advisor.cli.options import stdout
 from advisor.formats.maps.trip_file import Marker
 from advisor.model.vehicle import Vehicle
 from advisor.routing.itinerary import Itinerary, Stop
@@ -20,7 +20,7 @@ _MENTIONED_KM = 0.3  # a shorter road is left out of the text
 
 
 @dataclass(frozen=True)
-class Report:
+class RouteReport:
     network: Network
     vehicle: Vehicle
     request: Request
@@ -73,10 +73,10 @@ class Report:
             return f"Sent as far as the charger at {charger}: plan again there."
         return "Sent to the daemon as today's route."
 
-    def show(self, sent: str | None) -> None:
+    def show(self, console: Console, sent: str | None) -> None:
         best, fastest = self.proposal.best, self.proposal.fastest
         units = self.units
-        stdout.print(f"{self.proposal.title}: {self.vehicle.name}\n", style="bold")
+        console.print(f"{self.proposal.title}: {self.vehicle.name}\n", style="bold")
         roads = [road for road in best.roads if road.name and road.length_km >= _MENTIONED_KM]
         lines = [
             (next(run).km, f"take {name}", "dim")
@@ -88,7 +88,7 @@ class Report:
             (best.distance_km, "arrive", "dim"),
         ]:
             word, figure = units.marker(km, 1).split()
-            stdout.print(f"  {word} {figure:>5}  {text}", style=style, soft_wrap=True)
+            console.print(f"  {word} {figure:>5}  {text}", style=style, soft_wrap=True)
 
         table = Table("", box=None)
         for heading in (
@@ -104,12 +104,12 @@ class Report:
         default = self.vehicle.label(self.vehicle.modes.default)
         cost = "runs dry" if self.proposal.fastest_runs_dry else f"{fastest.outcome.cost:.2f}"
         table.add_row(f"Fastest road, in {default}", *_row(fastest, units), cost)
-        stdout.print()
-        stdout.print(table)
-        stdout.print()
+        console.print()
+        console.print(table)
+        console.print()
         notes = map(units.localised, self._notes())
         for sentence in filter(None, (self._costs(), self._search(), *notes, sent)):
-            stdout.print(sentence, soft_wrap=True)
+            console.print(sentence, soft_wrap=True)
 
     def _itinerary(self, itinerary: Itinerary) -> dict[str, object]:
         outcome = itinerary.outcome
@@ -172,6 +172,8 @@ class Report:
         )
 
     def _notes(self) -> Iterator[str]:
+        if not self.vehicle.modes.has_choice:
+            yield "This car has no mode to choose."
         if not self.network.has_elevation:
             yield "There is no elevation, so every road is taken as level: see --elevation."
         yield from self.proposal.notes

@@ -1,0 +1,45 @@
+"""`--help` in an owner's words: NUMBER and "0 to 300", where Typer shows Python's types."""
+
+import re
+from typing import Any
+
+from typer.core import TyperArgument, TyperCommand, TyperGroup
+
+_PLACEHOLDERS = {"int": "NUMBER", "float": "NUMBER", "str": "TEXT", "path": "PATH"}
+_TYPE = re.compile(r" <(?:list\[)?([^\]> ]+)[^>]*>(\.\.\.)?$")
+_RANGE = re.compile(r"(-?[\d.]+?)(?:\.0)?<=x<=([\d.]+?)(?:\.0)?(?=[;\]])")
+
+
+class PlainCommand(TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [re.sub("[{}]", "", piece).upper() for piece in super().collect_usage_pieces(ctx)]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        _write_parameters(self, ctx, formatter)
+
+
+class PlainGroup(TyperGroup):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        _write_parameters(self, ctx, formatter)
+        self.format_commands(ctx, formatter)
+
+
+def _write_parameters(command: TyperCommand | TyperGroup, ctx: Any, formatter: Any) -> None:
+    sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+    for parameter in command.get_params(ctx):
+        if record := parameter.get_help_record(ctx):
+            name, words = record
+            words = re.sub(r"x>=([\d.]+)", r"\1 or more", _RANGE.sub(r"\1 to \2", words))
+            if isinstance(parameter, TyperArgument):
+                sections["Arguments"].append((_TYPE.sub("", name).upper(), words))
+            else:
+                sections["Options"].append((_TYPE.sub(_placeholder, name), words))
+    for heading, rows in sections.items():
+        if rows:
+            with formatter.section(heading):
+                formatter.write_dl(rows)
+
+
+def _placeholder(kind: re.Match[str]) -> str:
+    """A choice stays as it is."""
+    return " " + _PLACEHOLDERS.get(kind[1].lower(), kind[1])
