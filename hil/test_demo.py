@@ -101,6 +101,7 @@ def test_it_stays_parked_on_the_report_when_installed_away_from_the_checkout(tmp
             report = page.frame_locator("#report").locator("body")
             expect(report).to_contain_text("Find a plug at Work", timeout=400_000)
             expect(report).to_contain_text("€")
+            expect(report).to_contain_text(re.compile(r"You followed (\d) of \1 prompts"))
             expect(page.locator("#plug-advice")).to_contain_text("Plug in: saves about")
             page.wait_for_timeout(6000)
             expect(page.locator("#report")).to_be_visible()

@@ -51,7 +51,8 @@ TopUp = Callable[[Stay, float], float]
 
 
 class Logbook:
-    """`stays[i]` comes before `drives[i]`, and `places[i]` is where that drive ended."""
+    """`stays[i]` comes before `drives[i]`, and `places[i]` is where that drive ended. It
+    `ends_midway` if the last one ended where the car has never been charged."""
 
     def __init__(
         self,
@@ -67,6 +68,8 @@ class Logbook:
             _stay(before, after, place)
             for before, after, place in zip([None, *drives], drives, [None, *places], strict=False)
         ]
+        plugs = {stay.place for stay in self.stays if stay.charged}
+        self.ends_midway = bool(places) and places[-1] not in {None, *plugs}
         firsts, driven_s = [], 0.0
         for trip, (stay, drive) in enumerate(zip(self.stays, drives, strict=True)):
             if stay.charged or stay.unlogged or driven_s > LONGEST_JOURNEY_S:

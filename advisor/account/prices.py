@@ -15,7 +15,7 @@ class PriceSettings(Table):
         default=None,
         ge=0,
         le=DEAREST,
-        description="For the report: the price of a litre, or of a gallon if `units` has those.",
+        description="The price of a litre, or of a gallon if `units` has those.",
     )
     charge: float | None = Field(
         default=None, ge=0, le=DEAREST, description="The price of a kWh from your socket."

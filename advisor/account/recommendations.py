@@ -24,6 +24,7 @@ _LEADING = 3
 _NOTICEABLE_LITRES = 0.05
 _WORTH_LITRES_PER_KM = 0.3 / 1000  # about a tankful in the life of a car: 45 L in 150,000 km
 _TELLING_KM = 100.0
+_LEARNING_DAYS = 14
 _BY_CAUSE: dict[Cause, tuple[Remedy, bool]] = {  # the remedy, and whether it cures only a part
     "not_plugged_in": ("nights", False),
     "low_after_gap": ("gaps", True),
@@ -83,12 +84,16 @@ def leading(
     return sorted(noticeable, key=lambda lever: -lever.litres)[:_LEADING]
 
 
-def verdict(distance_km: float, saved_litres: float, reachable_litres: float) -> Verdict | None:
-    """None while there is too little driving to tell."""
+def verdict(
+    distance_km: float, days: int | None, saved_litres: float, reachable_litres: float
+) -> Verdict | None:
+    """None while there is too little driving to tell. Logs without dates have no `days`."""
     if distance_km < _TELLING_KM:
         return None
     worth_litres = _WORTH_LITRES_PER_KM * distance_km
     if saved_litres >= worth_litres:
         return "worth_it"
+    if days is not None and days < _LEARNING_DAYS:
+        return None
     # A planner that has to learn gets half of hindsight at best.
     return "unproven" if reachable_litres / 2 >= worth_litres else "not_worth_it"

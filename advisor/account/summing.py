@@ -36,7 +36,8 @@ def report(book: Logbook, context: Context) -> Report:
     slower, rate = recommendations.slower(book, prices), plugs.litres_per_kwh(book)
     would_have, (saved, reachable) = context.would_have_saved_litres, context.saving
     capacity = battery.capacity(drives)
-    verdict = recommendations.verdict(usage.distance_km, would_have or saved, reachable)
+    span = (max(days) - min(days)).days + 1 if days else None
+    verdict = recommendations.verdict(usage.distance_km, span, would_have or saved, reachable)
     figures = Report(
         **dict(usage),
         vehicle=book.model.vehicle.name,
@@ -130,7 +131,7 @@ def _left_out(figures: Report, drives: Sequence[Drive]) -> Iterator[tuple[str, s
     elif blind := sum(drive.litres is None for drive in drives):
         yield f"The fuel of {blind} of the trips", "they have no fuel, engine speed or charge"
     if figures.prices.of(1, 1) is None:
-        yield "Money", "give --fuel-price and --charge-price, or set [prices] in the config"
+        yield "Money", "give both --fuel-price and --charge-price, or set [prices] in the config"
     if undated := sum(day_of(drive.started) is None for drive in drives):
         yield f"The month of {undated} of the trips", "they have no date"
     if figures.charging is None:

@@ -14,7 +14,7 @@ from advisor.advice.mode_inference import ModeTracker
 from advisor.advice.planner import describe
 from advisor.advice.prompter import Prompter
 from advisor.advice.quiet import Quiet
-from advisor.advice.reasons import Reason, explain
+from advisor.advice.reasons import Reason, explain, lasting
 from advisor.advice.review import Review
 from advisor.advice.settings import Settings
 from advisor.advice.slow_signals import Latest
@@ -190,7 +190,7 @@ class Advisor:
         planned, extremes = bool(self._plan and prospects), self._extremes
         return Advice(
             mode=self._advised,
-            reason=self._reason,
+            reason=self._reason if prompt else lasting(self._reason),
             prompt=prompt,
             standing=prompter.standing,
             gate_open=gate is Gate.OPEN,
@@ -264,6 +264,7 @@ class Advisor:
             self.quiet = self._hindrance() or Quiet.NO_CHARGE
         if latest.soc is None or situation == self._solved_for:
             return
+        using_up = self._reason_to_stay == Reason.USE_UP
         self._solved_for, self._plan, self._reason_to_stay = situation, None, Reason.NO_FORECAST
         source, journey_m = self._follower or self._forecaster, self._odometer.journey_m
         now = self.conditions(latest.ambient_c)
@@ -272,7 +273,10 @@ class Advisor:
         state = self._state(latest.soc)
         if prospects := self._lookahead.prospects(journey_m):
             self._plan = self._describe(prospects[0], state)
-            self._reason_to_stay = explain(state, prospects[0])
+            reason = explain(state, prospects[0])
+            # Near the edge between these two, the screen would change with every slot.
+            wavers = using_up and reason == Reason.BATTERY_BEST
+            self._reason_to_stay = Reason.USE_UP if wavers else reason
         if self.prompter.deferring:
             self._reason_to_stay = Reason.YOUR_CHOICE
         self.quiet = self._hindrance() or self._why_quiet(prospects, state)

@@ -13,6 +13,7 @@ from advisor.model.physics import degrees
 
 class Reason(StrEnum):
     MOTORWAY = "Motorway for {minutes} min"
+    AFTER_MOTORWAY = "Keep charge for after the motorway"
     LATER = "Keep charge for slower roads"
     WARMTH = "Engine heat warms the cabin"
     CLIMB = "Keep charge for the climb"
@@ -24,7 +25,7 @@ class Reason(StrEnum):
     USE_UP = "Use the charge before the plug"
     LEFT_ON = "Or the next trip starts in this mode"
     STILL_ON = "Still set from the last trip"
-    EMPTY = "Charge used up: nothing to do"
+    EMPTY = "Nearly empty: nothing to do"
     NO_FORECAST = "Road ahead unknown"
     NO_CHARGE = "Charge level unknown"
     YOUR_CHOICE = "Your choice"
@@ -34,6 +35,12 @@ _SOON_S = 300.0
 _MOTORWAY_MPS = 85 / 3.6
 _COLD_DEGREES = 10.0
 _NEARLY = 0.8  # of the energy still needed
+
+
+def lasting(reason: str) -> str:
+    """For a screen that stands still while the car is fast, where minutes would go stale."""
+    timed = reason.startswith(Reason.MOTORWAY.partition("{")[0])
+    return Reason.AFTER_MOTORWAY if timed else reason
 
 
 def would_strand(prospect: Prospect, state: State) -> bool:

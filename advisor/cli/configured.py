@@ -7,6 +7,7 @@ import typer
 
 from advisor.cli.options import stderr
 from advisor.config import Config, load_config
+from advisor.formats.profiles import shipped_names
 from advisor.model.errors import InputError
 from advisor.units import Units, UnitSystem
 
@@ -16,7 +17,9 @@ ConfigOption = Annotated[
 ConfiguredVehicleOption = Annotated[
     str | None,
     typer.Option(
-        "--vehicle", help="A name from `advisor vehicles`, or a TOML file; else the config's."
+        "--vehicle",
+        autocompletion=shipped_names,
+        help="A name from `advisor vehicles`, or a TOML file; else the config's.",
     ),
 ]
 AdapterOption = Annotated[

@@ -45,10 +45,8 @@ def command(
         typer.echo(f"Wrote {write_log(log_path)} simulated trips to {log_path}. Now try:")
         typer.echo(f"  advisor report {shlex.quote(str(log_path))} --vehicle {VEHICLE}")
         return
-    shown, route = (
-        chosen_units(units, optional_config(config)),
-        read_route(route_path) if route_path else None,
-    )
+    shown = chosen_units(units, optional_config(config))
+    route = read_route(route_path) if route_path else None
 
     def stay(outcome: Outcome) -> None:
         typer.echo(f"{_summary(outcome, route, shown)}\n\n{_STAYING}")

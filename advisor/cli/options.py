@@ -13,6 +13,8 @@ from rich.console import Console
 from advisor.charts import checked
 from advisor.model.sample import PLAUSIBLE
 
+_LIKELY_FAHRENHEIT = 48.0
+
 
 def finite(value: float | None) -> float | None:
     """An option's callback: "nan" passes every range check."""
@@ -42,6 +44,9 @@ def _celsius(value: float | None) -> float | None:
     coldest, hottest = PLAUSIBLE["ambient_c"]
     if value is not None and not coldest <= value <= hottest:
         raise typer.BadParameter(f"give it in °C, from {coldest:g} to {hottest:g}")
+    if value is not None and value > _LIKELY_FAHRENHEIT:
+        hint = f"for {value:g} °F, give {(value - 32) / 1.8:.0f}"
+        stderr.print(f"advisor: --ambient-c is in °C: {hint}", soft_wrap=True)
     return value
 
 

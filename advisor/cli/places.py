@@ -85,6 +85,6 @@ def forget(
     settings = configured(context, config, state_dir)
     with opened(settings.state_dir, writing=True) as store:
         forget_place(store, place)
-    stdout.print("Forgotten.")
+    stdout.print("Forgotten: the place, the roads to it, and every position near it.")
     for path in database.damaged_copies(settings.state_dir):
         stdout.print(f"{path} is damaged, and may still hold it: delete it too.", soft_wrap=True)

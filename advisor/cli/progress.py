@@ -8,7 +8,7 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from advisor.cli.options import stderr
 
-_COMPILING = "Compiling the solvers, which happens only once"
+_COMPILING = "Compiling this command's solver, on its first run only"
 
 
 @contextmanager

@@ -78,6 +78,8 @@ def command(
             figures = stored_report(
                 store, car, prices, car_state.load_condition(settings.state_dir)
             )
+        if figures.trips and not settings.vehicle and car.name == load_vehicle(_ANY_CAR).name:
+            stderr.print(f"advisor: {_NO_CAR}", soft_wrap=True)
         if not figures.trips:
             stderr.print(f"advisor: there are no trips in {settings.state_dir}", soft_wrap=True)
 
@@ -90,5 +92,7 @@ def command(
         print_json(figures.model_dump(mode="json") | read)
     else:
         stdout.print(*terminal.renderables(document), sep="\n")
+        if html:
+            stdout.print(f"\nWrote {html}.", soft_wrap=True)
     if batch:
         logfiles.finish(batch)

@@ -28,7 +28,7 @@ from advisor.cli.options import (
     stdout,
 )
 from advisor.cli.progress import solving
-from advisor.config import load_config
+from advisor.config import Config, load_config
 from advisor.formats.maps import trip_file
 from advisor.formats.output_file import check_outputs
 from advisor.formats.profiles import load_vehicle, profile_path
@@ -37,7 +37,7 @@ from advisor.planning.road_choice import check_tank, open_map, propose
 from advisor.planning.route_report import RouteReport
 from advisor.planning.route_sender import send_route
 from advisor.routing.request import Request
-from advisor.units import DEAREST
+from advisor.units import DEAREST, UnitSystem
 
 _USUAL = Request(soc=0)
 
@@ -73,8 +73,14 @@ def command(
         float, _figure("Fuel to keep in the tank.", 0, 300)
     ] = _USUAL.reserve_litres,
     fuel_price: Annotated[
-        float, _figure("Of a litre, at pumps with no price of their own.", 0, DEAREST)
-    ] = _USUAL.fuel_price,
+        float | None,
+        _figure(
+            "Of a litre, or of a gallon with units us or uk, at pumps with no price of their own; "
+            f"else the config's, or {_USUAL.fuel_price:.2f} a litre.",
+            0,
+            DEAREST,
+        ),
+    ] = None,
     charge_price: Annotated[
         float, _figure("Of a kWh, at chargers with no price of their own.", 0, DEAREST)
     ] = _USUAL.charge_price,
@@ -136,7 +142,7 @@ def command(
         soc=soc / 100,
         fuel_litres=fuel_litres,
         reserve_litres=reserve_litres,
-        fuel_price=fuel_price,
+        fuel_price=_per_litre(fuel_price, units, settings),
         charge_price=charge_price,
         hour_price=hour_price,
         stop_minutes=stop_minutes,
@@ -180,3 +186,12 @@ def command(
         print_json(report.as_json() | {"sent": sent})
     else:
         report.show(stdout, sent)
+
+
+def _per_litre(typed: float | None, flag: UnitSystem | None, settings: Config) -> float:
+    if typed is None:
+        configured = settings.prices.per_litre(settings.owner_units).per_litre
+        return _USUAL.fuel_price if configured is None else configured
+    # With gallons on the display alone, the option has always been for a litre.
+    metric = (flag or settings.units) is UnitSystem.METRIC
+    return typed if metric else typed * chosen_units(flag, settings).from_litres(1.0)

@@ -24,7 +24,10 @@ _NO_CHOICE = (
 
 def command(
     name: Annotated[
-        str | None, typer.Argument(help="Show this profile, or TOML file, in full.")
+        str | None,
+        typer.Argument(
+            autocompletion=shipped_names, help="Show this profile, or TOML file, in full."
+        ),
     ] = None,
     toml: Annotated[bool, typer.Option("--toml", help="Print its file, to start from.")] = False,
     as_json: JsonOption = False,

@@ -63,6 +63,8 @@ def store_past(
         known.restart(math.inf)
         store.put({state.EVIDENCE: state.dump(known.fit.evidence)})
     with Onboard(profile, state_dir=state_dir) as onboard:  # an import would end the journey
+        onboard.muted = True  # this driver follows no prompt
         for sample in chain.from_iterable(outing):
             onboard.step(sample)
+        onboard.muted = False
     return last

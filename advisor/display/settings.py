@@ -37,10 +37,10 @@ class DisplaySettings(Table):
         description="Set by the installer: it names the phone whose hotspot the Pi is on.",
     )
     distance_unit: Literal["km", "mi"] = Field(
-        default="km", description="Until a phone chooses otherwise."
+        default="km", description="Unset, it follows `units`. A phone may choose otherwise."
     )
     fuel_unit: Literal["litres", "us_gallons", "uk_gallons"] = Field(
-        default="litres", description="Until a phone chooses otherwise."
+        default="litres", description="Unset, it follows `units`. A phone may choose otherwise."
     )
 
     @model_validator(mode="after")

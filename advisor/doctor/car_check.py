@@ -22,8 +22,9 @@ _RATE_S = 4.0
 _ENOUGH_PER_S = 4.0  # speed, and a visit to one other controller
 
 _PLUG_IN = (
-    "Plug the adapter into the car. For Bluetooth, pair it and bind it with rfcomm; for Wi-Fi, "
-    "join its network and give --adapter socket://HOST:PORT. Close any phone app that uses it."
+    "Plug the adapter into the car. For Bluetooth, pair it with `install.sh --bluetooth`; for "
+    "Wi-Fi, join its network and give --adapter socket://HOST:PORT. Close any phone app that "
+    "uses it."
 )
 _NO_ACCESS = "Add this user to the dialout group, and log in again."
 _BUSY = (

@@ -54,7 +54,9 @@ def profile_path(name_or_path: str | Path) -> Path:
             f"{name!r} is not among the model years that have a profile ({spans}): give the "
             "nearest of those, or run `advisor doctor --identify` in the car"
         )
-    hint = suggestion(name, shipped_names()) or "give one of those, or a TOML file"
+    guesses = (name, "-".join(name.split()), *re.findall(r"[^\W\d]{3,}", name)[::-1])
+    hints = (suggestion(guess, shipped_names()) for guess in guesses)
+    hint = next(filter(None, hints), "give one of those, or a TOML file")
     raise InputError(f"{name!r} is not among the names that `advisor vehicles` lists: {hint}")
 
 

@@ -59,7 +59,9 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
     except FileNotFoundError:
         raise InputError("there is no such file: check the path") from None
     except IsADirectoryError:
-        raise InputError("this is a folder: name a file in it") from None
+        raise InputError(
+            "this is a folder: name a file in it, or for several logs write FOLDER/*.csv"
+        ) from None
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}): check path and permissions") from None
 

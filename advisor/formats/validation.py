@@ -65,6 +65,8 @@ def _fault(fault: ErrorDetails, model: type[BaseModel]) -> str:
             if not hint and 1 < len(keys) <= _FEW_KEYS:
                 hint = f"remove it, or use one of {', '.join(keys)}"
             return f"{key} is not a known key: {hint or 'remove it'}"
+        case "float_parsing" | "int_parsing":
+            return f"{key} should be a valid number"
         case "model_type" | "dict_type":
             return f"{key} should be a table of keys and values"
         case "literal_error" if str(fault["input"]).isdigit() and isinstance(fault["input"], str):

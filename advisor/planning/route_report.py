@@ -108,7 +108,9 @@ class RouteReport:
         console.print(table)
         console.print()
         notes = map(units.localised, self._notes())
-        for sentence in filter(None, (self._costs(), self._search(), *notes, sent)):
+        for sentence in filter(
+            None, (self._costs(), self._search(bounds=self.relaxed), *notes, sent)
+        ):
             console.print(sentence, soft_wrap=True)
 
     def _itinerary(self, itinerary: Itinerary) -> dict[str, object]:
@@ -141,8 +143,8 @@ class RouteReport:
         price = self.proposal.litre_price / self.units.from_litres(1.0)
         measure = "litre" if self.units.fuel_unit == "litres" else "gallon"
         parts = (
-            f"The cost is {outcome.fuel_cost:.2f} for fuel (from the tank at "
-            f"{price:.2f} a {measure}), {outcome.charging_cost:.2f} for "
+            f"The cost is {outcome.fuel_cost:.2f} for fuel (what is burnt at {price:.2f} a "
+            f"{measure}, and what a pump charges above that), {outcome.charging_cost:.2f} for "
             f"charging and {outcome.time_cost:.2f} for time."
         )
         parts = "The cost is in litres." if self.request.least_fuel else parts
@@ -152,7 +154,7 @@ class RouteReport:
             return f"{parts} There is nothing to save on this trip."
         return f"{parts} By the model's own estimate, the plan saves {self.saving:.2f}."
 
-    def _search(self) -> str:
+    def _search(self, *, bounds: bool = True) -> str:
         proposal, count = self.proposal, self.network.candidates
         if count == 1:
             verdict = "Not exact: this was the only candidate road"
@@ -164,6 +166,8 @@ class RouteReport:
             verdict = "Not exact: the road is rounded from the convex relaxation"
         else:
             verdict = f"Exact: the best of all roads, on a grid of {proposal.levels} charge levels"
+        if not bounds:
+            return f"{verdict}."
         scope = "among the candidates " if count else ""
         return (
             f"{verdict}. With a warm engine and free switching it would cost "

@@ -1,6 +1,9 @@
 """The stretches on which the engine is to stay off, as a user types them."""
 
 import re
+from dataclasses import replace
+
+import numpy as np
 
 from advisor.forecast.ev_zones import with_ev_only
 from advisor.forecast.route import Route
@@ -25,7 +28,13 @@ def with_zones(route: Route, stretches: list[str], last_km: float) -> Route:
         if ends_m[0] >= route.length_m:
             raise InputError(
                 f"--ev-only {stretch!r}: the route ends at "
-                f"{units.marker(route.length_m / 1000, 1)}: give distances from its start"
+                f"{units.marker(route.length_m / 1000, 1)}: give distances from its start, "
+                "in km or as in 7-11mi"
             )
         zones_m.append((ends_m[0], ends_m[1]))
-    return with_ev_only(route, zones_m) if zones_m else route
+    if not zones_m:
+        return route
+    spans = np.clip(sorted(zones_m), 0, route.length_m) / 1000
+    where = ", and ".join(f"from km {start:.1f} to km {end:.1f}" for start, end in spans)
+    note = f"The engine is to stay off {where}. The plan keeps some charge in hand for that."
+    return replace(with_ev_only(route, zones_m), assumptions=(*route.assumptions, note))

@@ -93,7 +93,7 @@ def replay(
         switches=sum(journey.switches for journey in journeys),
         reachable_saving_litres=max(saving.total(replayed.book).reachable, saved),
     )
-    notes = list(_notes(trips, reports, assumed_soc))
+    notes = [*_notes(trips, reports, assumed_soc), *replayed.notes]
     return Replay(reports, journeys, estimate, summing.trip_counts(replayed.book), notes)
 
 

@@ -23,6 +23,11 @@ from advisor.model.trace import Trace
 from advisor.model.vehicle import Vehicle
 from advisor.replay.closed_loop import Advised, ClosedLoop
 
+_UNFINISHED = (
+    "The logs end away from a plug, with charge kept for later, so the advice on that last "
+    "journey is not counted."
+)
+
 
 class Replayed(NamedTuple):
     """Trips on which the car did not move are left out."""
@@ -33,6 +38,22 @@ class Replayed(NamedTuple):
     habits: Habits
 
     def saved_litres(self, journey: int) -> float:
+        """Charge that is still kept where the logs end is not lost, so its fuel is not counted."""
+        return 0.0 if journey == self._unfinished else self._gain_litres(journey)
+
+    @property
+    def notes(self) -> list[str]:
+        return [_UNFINISHED] * (self._unfinished is not None)
+
+    @property
+    def _unfinished(self) -> int | None:
+        book, last = self.book, len(self.book.journeys) - 1
+        if not book.ends_midway or self._gain_litres(last) >= 0:
+            return None
+        runs = book.simulate(book.journeys[last], modes=lambda trip: self.advised[trip].modes)
+        return last if runs[-1].soc[-1] > EMPTY_SOC else None
+
+    def _gain_litres(self, journey: int) -> float:
         advised = [self.advised[trip] for trip in self.book.journeys[journey]]
         if not any(trip.prompts for trip in advised):
             return 0.0
@@ -71,7 +92,8 @@ def report(replayed: Replayed, prices: Prices, notes: Sequence[str]) -> Report:
     would_have = sum(map(replayed.saved_litres, range(len(book.journeys))))
     names = replayed.habits.place_names
     return summing.report(
-        book, summing.Context(prices, names, saving.total(book), would_have, notes)
+        book,
+        summing.Context(prices, names, saving.total(book), would_have, [*notes, *replayed.notes]),
     )
 
 

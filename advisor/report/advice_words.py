@@ -7,11 +7,12 @@ from advisor.units import VISIBLE_LITRES
 
 _VERDICTS = {
     "worth_it": "Mode advice is worth having for you.",
-    "unproven": "Mode advice has done little for you so far, but there is fuel to gain.",
+    "unproven": "Mode advice has yet to pay for you, but there is fuel to gain.",
     "not_worth_it": "Mode advice is not worth having for you.",
     "no_modes": "This car has no mode to choose, so there is no mode advice for it.",
     None: "It is too early to say whether mode advice is worth having for you.",
 }
+_IF_IMPORTED = "For imported trips, `advisor report LOG` says what it would have saved."
 _NO_CHARGE = (
     "The battery's charge is not logged, so every estimate here takes the car to set off full each "
     "morning. Log the charge too, to see what plugging in is worth."
@@ -58,6 +59,8 @@ def outcome(report: Report, say: Phrases) -> str:
         said = "It has saved nothing" if replayed is None else "It would have saved nothing"
         if report.prompts and not report.prompts_followed:
             return f"{said}: none of its {counted(report.prompts, 'prompt')} was followed."
+        if replayed is None and not report.prompts and report.mode_advice == "unproven":
+            return f"{said}, having given no prompt. {_IF_IMPORTED}"
         return f"{said}. {why_none(report.trip_counts)}"
     if replayed is not None:
         verb = "saved" if litres > 0 else "lost"

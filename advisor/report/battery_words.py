@@ -50,7 +50,7 @@ def plugs(report: Report, say: Phrases) -> Section | None:
     if paying:
         blocks += [
             Items([_plug(place, say) for place in paying]),
-            f"This is on top of how you charge now: by day, from a {SOCKET_KW:g} kW socket.",
+            f"Each is for also plugging in there by day, at a {SOCKET_KW:g} kW socket.",
         ]
     if idle := [p.name for p in regular if (p.plug_litres or 0) < VISIBLE_LITRES][:_PLACES]:
         blocks.append(f"More charging by day would have saved no fuel at {', '.join(idle)}.")

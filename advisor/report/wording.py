@@ -73,4 +73,6 @@ def _basis(report: Report, say: Phrases) -> Section:
         unit = say.units.fuel_name.removesuffix("s")
         fuel = say.money(prices.per_litre / say.units.from_litres(1.0), 2)
         notes.append(f"Prices are {fuel} a {unit} and {say.money(prices.per_kwh, 2)} a kWh.")
-    return Section("How it was worked out", [*notes, *report.assumptions], minor=True)
+    return Section(
+        "How it was worked out", [*notes, *map(say.units.localised, report.assumptions)], minor=True
+    )

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from advisor.account import saving, summing
 from advisor.account.drive import Drive
+from advisor.account.engine_causes import EMPTY_SOC
 from advisor.account.figures import Prices, Report
 from advisor.account.logbook import Logbook
 from advisor.account.simulation import Simulation
@@ -16,6 +17,7 @@ from advisor.trips import history, state
 from advisor.trips.estimate import credited, measure, stored_drive
 from advisor.trips.store import Store
 from advisor.trips.summary import TripSummary
+from advisor.units import VISIBLE_LITRES
 
 _TRIPS_TO_LEARN = 200  # about as many hours as the model remembers
 
@@ -43,18 +45,23 @@ def stored_report(
     ended_at = {p.trip: p.destination for p in (*store.habits.passages(), *habits.passages)}
     book = Logbook(model, drives, [ended_at.get(summary.id or 0) for summary in summaries])
 
-    saved = reachable = 0.0
+    saved = reachable = last = 0.0
     for index, journey in enumerate(book.journeys):
         trips = summaries[journey.start : journey.stop]
         if all(trip.hindsight_saving_litres is None for trip in trips):
             trips = [credited(trips[0], saving.saving(book, index), [])]
-        saved += sum(trip.estimated_saving_litres or 0 for trip in trips)
+        saved += (last := sum(trip.estimated_saving_litres or 0 for trip in trips))
         reachable += sum(trip.hindsight_saving_litres or 0 for trip in trips)
 
     notes = []
     if earlier := len(stored) - sum(summary.id is not None for summary in summaries):
         why = "being older" if len(listed) < len(stored) else "want of samples (trips.max_mb)"
         notes.append(f"Not counted, for {why}: {earlier:,} of the stored trips.")
+    if book.ends_midway and last <= -VISIBLE_LITRES and (drives[-1].end_soc or 0) > EMPTY_SOC:
+        notes.append(
+            f"The saving is {-last:.2f} L lower for now: the last journey has kept charge for "
+            "later, and is not over."
+        )
     total = saving.Saving(saved, reachable)
     return summing.report(
         book, summing.Context(prices, habits.place_names, total, None, notes, condition)

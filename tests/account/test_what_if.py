@@ -60,17 +60,20 @@ def test_a_month_costs_its_fuel_and_its_charge_at_the_socket(commuter):
 
 
 @pytest.mark.parametrize(
-    ("km", "saved", "reachable", "expected"),
+    ("km", "days", "saved", "reachable", "expected"),
     [
-        (50, 1, 2, None),
-        (2000, 1, 2, "worth_it"),
-        (2000, 0, 2, "unproven"),
-        (2000, -1, 2, "unproven"),
-        (2000, 0.1, 0.3, "not_worth_it"),
+        (50, 30, 1, 2, None),
+        (2000, 30, 1, 2, "worth_it"),
+        (2000, 30, 0, 2, "unproven"),
+        (2000, 30, -1, 2, "unproven"),
+        (2000, 30, 0.1, 0.3, "not_worth_it"),
+        (2000, None, 0.1, 0.3, "not_worth_it"),
+        (500, 7, 0, 0.1, None),
+        (500, 7, 1, 2, "worth_it"),
     ],
 )
-def test_whether_mode_advice_is_worth_having(km, saved, reachable, expected):
-    assert verdict(km, saved, reachable) == expected
+def test_whether_mode_advice_is_worth_having(km, days, saved, reachable, expected):
+    assert verdict(km, days, saved, reachable) == expected
 
 
 def test_months_without_a_plug_are_taken_a_bounded_piece_at_a_time(car):

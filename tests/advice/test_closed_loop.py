@@ -27,6 +27,8 @@ def test_holds_on_the_motorway_and_runs_empty_in_town(volt, blind):
     hold, normal = loop.prompts
     assert hold.journey_km < 3.1 < 34.9 < normal.journey_km
     assert hold.reason.startswith("Motorway for")
+    shown = {advice.reason for _, advice, _ in loop.history if not advice.prompt}
+    assert not any(map(str.isdigit, "".join(shown))), "a figure would go stale on the screen"
     assert loop.soc < EMPTY
     assert loop.history[-1][1].prompts_followed == 2
     assert sum(advice.car_mode is not mode for _, advice, mode in loop.history) < 20

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -47,6 +48,55 @@ def test_text_and_plots_are_in_the_owner_s_units_and_json_is_not(cli, name):
     assert "gal" in labels
     assert METRIC_WORDS.findall(cli(*command, "--units", "metric")[1])
     assert cli(*command, "--json")[1] == cli(*command, "--json", "--units", "metric")[1]
+
+
+@pytest.mark.parametrize("command", ["report", "replay", "trips import"])
+def test_notes_on_a_log_are_in_the_owner_s_units(cli, volt, tmp_path, command):
+    samples = [replace(s, lat=45 + i / 2000, lon=7) for i, s in enumerate(drive(volt, town(600)))]
+    out = cli(
+        *command.split(),
+        save(Path("far.csv"), samples),
+        *(["--state-dir", tmp_path] * ("trips" in command)),
+    )[1]
+    assert "positions give" in " ".join(out.split())
+    assert not METRIC_WORDS.findall(out)
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "price"),
+    [
+        ('units = "us"', "--fuel-price 3.5", "3.50 a gallon"),
+        ('units = "us"\n[prices]\nfuel = 3.5', "", "3.50 a gallon"),
+        ('units = "uk"\n[display]\nfuel_unit = "litres"', "--fuel-price 1.4", "1.40 a litre"),
+        ('[display]\nfuel_unit = "us_gallons"', "--fuel-price 1", "3.79 a gallon"),
+        ("", "--units us --fuel-price 3.5", "3.50 a gallon"),
+        ("", "", "1.70 a litre"),
+    ],
+)
+def test_a_route_takes_the_price_of_the_owner_s_unit(cli, config, settings, options, price):
+    config.write_text(f'vehicle = "chevrolet-volt-2013"\n{settings}\n')
+    assert price in cli(*shlex.split(f"{COMMANDS['route']} {options}"))[1]
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("plan day.csv", "Usable charge"),
+        ("plan day.csv --soc 5 --units miles", "': 'miles' is not one of"),
+        ("report --fuel-price 1,70", "with a point"),
+        ("trips --last few", "whole number"),
+        ("route map --soc 5 --from La Vella", "in quotes"),
+        ("report day.csv", "`advisor plan`"),
+        ("vehicles 'Chevy Volt'", "did you mean chevrolet-volt"),
+        ("plan day.csv --soc 5 --ambient-c 70", "for 70 °F, give 21"),
+    ],
+)
+def test_a_slip_is_told_in_plain_words(cli, command, words):
+    assert words in cli(*shlex.split(command))[2]
+
+
+def test_a_plan_says_where_the_engine_stays_off(cli):
+    assert "from mile 7.0 to mile 30.0" in cli(*shlex.split(COMMANDS["plan"]))[1]
 
 
 def test_the_car_is_the_config_s_unless_one_is_named(cli, config):

@@ -63,7 +63,13 @@ def test_help_is_grouped_and_loads_no_command():
 
 
 @pytest.mark.parametrize(
-    ("typed", "offered"), [("pl", "plan"), ("plan --round", "--round-trip"), ("trips sh", "show")]
+    ("typed", "offered"),
+    [
+        ("pl", "plan"),
+        ("plan --round", "--round-trip"),
+        ("trips sh", "show"),
+        ("plan --vehicle chev", "chevrolet-volt-2016"),
+    ],
 )
 def test_the_shell_completes(cli, monkeypatch, typed, offered):
     monkeypatch.setenv("_ADVISOR_COMPLETE", "complete_bash")

@@ -26,7 +26,7 @@ from tests.obd.rig import DRIVING
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
-DRIFT = 0.15
+DRIFT = 0.02
 
 
 def text_of(page):
@@ -70,9 +70,9 @@ def matches(shown, printed):
 @pytest.mark.parametrize(
     ("shown", "expected"),
     [
-        (["a", "...", "saves 2.1 L"], True),
+        (["a", "...", "saves 2.02 L"], True),
         (["a", "saves 2.0 L"], False),
-        (["...", "saves 3.0 L"], False),
+        (["...", "saves 2.1 L"], False),
         (["...", "costs 2.0 L"], False),
         (["a", "b"], False),
     ],

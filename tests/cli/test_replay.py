@@ -96,9 +96,22 @@ def test_a_repeated_day_is_learned_and_then_saves_as_the_report_says(cli, wastef
 def test_a_day_that_ends_early_is_counted_as_the_loss_that_it_would_have_been(
     cli, wasteful, tmp_path
 ):
-    log = save(tmp_path / "log.csv", days(wasteful[0], LONG, LONG, LONG, SHORTEST))
-    last = report(cli, log, *wasteful[1])["journeys"][-1]
-    assert last["default_fuel_litres"] == 0 < last["planned_fuel_litres"]
+    log = save(tmp_path / "log.csv", days(wasteful[0], LONG, LONG, LONG, SHORTEST, LONG))
+    short = report(cli, log, *wasteful[1])["journeys"][-2]
+    assert short["default_fuel_litres"] == 0 < short["planned_fuel_litres"]
+
+
+@pytest.mark.parametrize("command", ["replay", "report"])
+def test_charge_that_is_still_kept_where_the_log_ends_is_no_loss(cli, wasteful, tmp_path, command):
+    def saved(*roads):
+        log = save(tmp_path / "log.csv", days(wasteful[0], *roads))
+        said = json.loads(cli(command, log, *wasteful[1], "--json")[1])
+        litres = said.get("would_have_saved_litres") or said["estimate"]["saved_litres"]
+        return litres, any("is not counted" in note for note in said["assumptions"])
+
+    (whole, noted_whole), (cut, noted_cut) = saved(*[LONG] * 4), saved(*[LONG] * 4, SHORTEST)
+    assert cut == pytest.approx(whole, rel=0.1)
+    assert (noted_whole, noted_cut) == (False, True)
 
 
 def test_speed_alone_replays_from_an_assumed_charge(cli, tmp_path):

@@ -1,15 +1,18 @@
 import json
 import re
+from datetime import date
 
 import pytest
 
-from advisor.commissioning.corrected_profile import left_alone
+from advisor.commissioning.corrected_profile import without_choice
 from advisor.formats import car_state
 from advisor.formats.logs import read_log
-from advisor.formats.profiles import save_vehicle
+from advisor.formats.profiles import load_vehicle, save_vehicle
 from advisor.model.condition import Condition, Counters
 from advisor.model.totals import totals
 from advisor.onboard import Onboard
+from advisor.simulator.car import Car, as_built
+from advisor.simulator.commuter import departures, driven
 from tests.account.owner import COMMUTE, Owner, small
 from tests.formats.drives import APP_LOGS, save, table
 
@@ -91,7 +94,7 @@ def test_what_the_car_says_of_itself_is_shown_as_its_own(cli, tmp_path):
 
 def test_a_car_with_one_mode_has_nothing_to_gain_from_advice(cli, week, tmp_path):
     owner, log = week
-    save_vehicle(left_alone(owner.vehicle), tmp_path / "car.toml")
+    save_vehicle(without_choice(owner.vehicle), tmp_path / "car.toml")
     report = figures(cli, log[0], "--vehicle", tmp_path / "car.toml")
     assert (report["mode_advice"], report["reachable_saving_litres"]) == ("no_modes", 0)
 
@@ -155,3 +158,19 @@ def test_a_real_year_matches_its_log(cli, shared, name, vehicle):
         assert report[key] == pytest.approx(logged, rel=0.005)
         assert sum(month[key] for month in report["months"]) == pytest.approx(report[key])
     assert sum(report["fuel_by_cause"].values()) == pytest.approx(report["fuel_litres"])
+
+
+def test_a_stored_journey_that_is_not_over_says_so(cli, tmp_path):
+    profile = load_vehicle("chevrolet-volt-2013")
+    car, noted = Car(as_built(profile)), []
+    with Onboard(profile, state_dir=tmp_path) as onboard:
+        for departure in departures(date(2025, 6, 10), weeks=2):
+            for sample in driven(car, departure):
+                if prompt := onboard.step(sample).prompt:
+                    car.select(prompt.mode)
+            onboard.park()
+            if noted or onboard.recent_trips(1)[0].prompts_followed:
+                noted.append("is not over" in words(cli, "--state-dir", tmp_path))
+            if len(noted) == 2:
+                break
+    assert noted == [True, False]  # at work, and then at home

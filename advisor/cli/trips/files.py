@@ -12,7 +12,7 @@ import typer
 from advisor import charts
 from advisor.charts import checked
 from advisor.cli.configured import ConfigOption, StateDirOption, UnitsOption
-from advisor.cli.options import stdout
+from advisor.cli.options import stderr, stdout
 from advisor.cli.trips.store_access import configured, owner_units
 from advisor.cli.trips.views import TripArgument, title
 from advisor.formats.logs import write_gpx, write_log
@@ -40,6 +40,7 @@ def plot(
     charts.trip_chart.draw(
         output, title(summary), recording, vehicle, owner_units(context, settings, units)
     )
+    stdout.print(f"Wrote {output}.", soft_wrap=True)
 
 
 def export(
@@ -71,6 +72,8 @@ def export(
             numbers: Sequence[int | None] = trips or [None]
             recordings = filter(None, [with_samples(store, number)[1] for number in numbers])
         write((sample for recording in recordings for sample in recording.samples()), stream)
+    if not (everything or trips):
+        stderr.print("advisor: that is the latest trip: give numbers, or --all, for others")
     if replaces:
         stdout.print(f"Replaced {output}, which was there already.", soft_wrap=True)
 

@@ -7,7 +7,7 @@ import { localised } from "./units.js";
 export function plugCard(text) {
   const [word, rest] = localised(text).split(": ");
   const reason = rest[0].toUpperCase() + rest.slice(1);
-  return { kind: "calm", icon: "plug", mode: "ev", lead: "Charging", word, reason };
+  return { kind: "calm", icon: "plug", mode: "ev", lead: "When you park", word, reason };
 }
 
 export function drawPlug({ need }) {

@@ -124,9 +124,11 @@ class Columns:
     def lacks(self, name: str) -> InputError:
         listed = ", ".join(repr(heading[:40]) for heading in list(self.sheet.columns)[:12])
         garbled = "" if listed.isascii() else ". If they look garbled, save the file as UTF-8"
+        by_distance = name == "time" and headings.DISTANCE.among(self.sheet.columns)
+        route = ". If it is a route, give it to `advisor plan`" if by_distance else ""
         return InputError(
             f"no column gives the {name} (there are {listed}): export it too, or name it with "
-            f"--column '{name}=HEADING'{garbled}"
+            f"--column '{name}=HEADING'{garbled}{route}"
         )
 
     def _called(self, name: str, wanted: str) -> str:
@@ -134,7 +136,8 @@ class Columns:
         found = found or [heading for heading in self.sheet.columns if _is_called(heading, wanted)]
         if len(found) != 1:
             hint = suggestion(wanted, found or self.sheet.columns) or "copy it from the header"
-            raise InputError(f"--column {name}: no one column is called {wanted!r}: {hint}")
+            count = "several columns are" if found else "no column is"
+            raise InputError(f"--column {name}: {count} called {wanted!r}: {hint}")
         return found[0]
 
     def _numbers(self, name: str, heading: str) -> Floats:

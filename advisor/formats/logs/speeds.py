@@ -50,7 +50,7 @@ def cross_check(parts: Sequence[Mapping[str, Floats]], odometer: Column | None) 
             where = f"On {len(differing)} of {len(parts)} trips, the" if len(parts) > 1 else "The"
             notes.append(
                 f"{where} log's speed gives {speed_km:,.1f} km, but {witness} {other_km:,.1f} km: "
-                "the two disagree, so the figures are in doubt. Look for a gap or a wrong unit."
+                "the two disagree, so that distance is in doubt. Look for a gap or a wrong unit."
             )
     return notes
 
