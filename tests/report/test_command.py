@@ -169,7 +169,7 @@ def test_a_stored_journey_that_is_not_over_says_so(cli, tmp_path):
                 if prompt := onboard.step(sample).prompt:
                     car.select(prompt.mode)
             onboard.park()
-            if noted or onboard.recent_trips(1)[0].prompts_followed:
+            if noted or onboard.recent_trips(1)[0].estimated_saving_litres < -1:
                 noted.append("is not over" in words(cli, "--state-dir", tmp_path))
             if len(noted) == 2:
                 break
