@@ -83,6 +83,8 @@ def from_online(
     choice: Mode, slot: Review, current: Mode, soc: float, prompt_litres: float
 ) -> Switch | None:
     """Only litres count: with the plug unknown, charge that is made or kept may never be used."""
+    if choice is current:
+        return None
     _, litres = slot.outcomes(soc)
     gain_litres = (litres[current.column] - litres[choice.column]) / slot.seconds * _ONLINE_LOOKS_S
     return Switch(choice, Reason.USE_UP, stranding=False) if gain_litres > prompt_litres else None
