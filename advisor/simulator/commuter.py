@@ -63,7 +63,8 @@ class _Road:
 _TO_WORK = _Road(70, ((18, 20), (0.5, 70), (41, 100), (0.5, 65), (2, 28)))
 _TO_SHOPS = _Road(200, ((4, 30),))
 _TO_FAMILY = _Road(310, ((3, 32), (16, 75), (2, 30)))
-_WEEK = {  # the hours of leaving and of starting back, and the road
+# By weekday: the hours of leaving and of starting back, and the road.
+_WEEK: dict[int, tuple[int, int, _Road]] = {
     calendar.TUESDAY: (7, 17, _TO_WORK),
     calendar.WEDNESDAY: (7, 17, _TO_WORK),
     calendar.THURSDAY: (7, 17, _TO_WORK),
