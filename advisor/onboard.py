@@ -125,8 +125,13 @@ class Onboard:
         self._advisor.prompter.acknowledge(issued)
 
     def park(self) -> None:
-        """The car was switched off: the trip ends, and the next sample is a new start."""
+        """The car was switched off: the trip ends, and the next sample is a new start.
+
+        Called again, it stores the trips that have been waiting for the disk.
+        """
         self._distrust.flush()
+        if self._recorder.tape is None and self._recorder.waiting:
+            self._save()
         self._end_trip()
 
     def close(self) -> None:

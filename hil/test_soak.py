@@ -24,7 +24,7 @@ pytestmark = pytest.mark.slow
 
 HOURS = float(os.environ.get("SOAK_HOURS", 1000))
 OUTINGS = list(schedule(HOURS))
-ONE_TRIP_MB = 0.05  # it is added before the oldest goes
+ONE_TRIP_MB = 0.05  # what is learned from it is added before the oldest goes
 # Beside the capped files: the outbox's and the store's journal_size_limit, and the store's index.
 JOURNALS_MB = (1024 + 512 + 32) * 1024 / 1e6
 

@@ -14,6 +14,7 @@ from advisor.obd.status import Status
 from advisor.onboard import Onboard
 
 _LOOK_EVERY_S = 1.0
+_STORE_AGAIN_S = 60.0
 
 
 class Driving:
@@ -38,6 +39,7 @@ class Driving:
             await self._onboard.open()
             tasks.create_task(self._advise())
             tasks.create_task(self._end_trips())
+            tasks.create_task(self._store_waiting_trips())
 
     async def _read(self) -> None:
         async for sample in self._link:
@@ -65,3 +67,10 @@ class Driving:
                 await self._onboard.do(Onboard.park)
                 await self._onboard.use(self._car.vehicle, self._car.wait)
                 await self._car.save()
+
+    async def _store_waiting_trips(self) -> NoReturn:
+        """The power may go before the next drive, and with it a trip that a full disk refused."""
+        while True:
+            await self._clock.sleep(_STORE_AGAIN_S)
+            if not self._latest.under_way:
+                await self._onboard.do(Onboard.park)

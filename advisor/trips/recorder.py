@@ -45,6 +45,11 @@ class Recorder:
         self._tried_at = 0.0
 
     @property
+    def waiting(self) -> bool:
+        """Whether a trip or a plug is held in memory alone."""
+        return bool(self._waiting)
+
+    @property
     def up_to_date(self) -> bool:
         """Whether the store holds every trip that has ended."""
         return self._recovered and not self._waiting
@@ -124,8 +129,6 @@ class Recorder:
         stored = self._catch_up()
         if moved:
             self.finished.append(stored or summary)
-        if self.up_to_date:
-            self._store.read(Store.drop_ended_batches, None)
 
     def _summary(self, store: Store, recording: Recording, car: KnownCar) -> TripSummary:
         account: list[TripSummary] = []
@@ -145,4 +148,6 @@ class Recorder:
                 return None
             (result,) = written
             self._waiting.popleft()
+            if not self._waiting:
+                self._store.read(Store.drop_ended_batches, None)
         return result

@@ -1,6 +1,8 @@
 import asyncio
 import json
+import sqlite3
 import threading
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -11,6 +13,7 @@ from advisor.onboard import Onboard
 from hil.daemon import listening_to
 from tests.daemon.rig import running
 from tests.servers import Mosquitto, eventually, free_port
+from tests.trips.stores import store_in
 
 
 async def drive_a_little(rig, seconds=10):
@@ -54,6 +57,16 @@ async def test_a_trip_ends_when_the_adapter_never_returns(rig):
     rig.clock.speedup = 1000
     await rig.heard.any("trip", id=1)
     await rig.heard.next("state", link="searching", stopped=True)
+
+
+async def test_a_trip_that_could_not_be_stored_is_stored_while_parked(rig, tmp_path):
+    await drive_a_little(rig)
+    with closing(sqlite3.connect(tmp_path / "trips.sqlite")) as other:
+        other.execute("BEGIN IMMEDIATE")
+        rig.on = False
+        await rig.heard.any("trip", id=None)
+    with store_in(tmp_path) as store:
+        await eventually(store.trips)
 
 
 async def test_a_jump_of_the_wall_clock_does_not_reach_the_trip(rig):

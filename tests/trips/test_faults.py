@@ -65,6 +65,32 @@ def test_trips_wait_out_a_full_disk(volt, path):
         assert [journey.times_driven for journey in store.habits.get().journeys.values()] == [3]
 
 
+@contextmanager
+def locked(path):
+    with closing(sqlite3.connect(path)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        yield
+
+
+@pytest.mark.usefixtures("compiled")
+@pytest.mark.parametrize("fault", [lambda _: disk_full(), locked], ids=["full", "busy"])
+@pytest.mark.parametrize("retry", [Onboard.park, Onboard.close])
+def test_a_waiting_trip_is_stored_without_another_drive(volt, path, fault, retry):
+    drive = samples(ERRAND, MONDAY_8 + WEEK, soc=0.5)
+    with capture_logs():
+        onboard = Onboard(volt, state_dir=path.parent)
+        feed(onboard, drive[:60])
+        with fault(path):
+            feed(onboard, drive[60:])
+            onboard.park()
+        retry(onboard)
+        cut_power(onboard)
+    assert onboard.storage_problem is None
+    assert path.with_suffix(".spool").stat().st_size == 0
+    with store_in(path.parent) as store:
+        assert [round(trip.distance_km, 1) for trip in store.trips()] == [1.5] * 3
+
+
 @pytest.mark.usefixtures("compiled")
 def test_a_store_that_cannot_be_written_gives_its_journeys_but_no_stale_route(volt, path):
     onboard = Onboard(volt, state_dir=path.parent)
