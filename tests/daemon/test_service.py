@@ -1,8 +1,6 @@
 import asyncio
 import json
-import sqlite3
 import threading
-from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -13,7 +11,7 @@ from advisor.onboard import Onboard
 from hil.daemon import listening_to
 from tests.daemon.rig import running
 from tests.servers import Mosquitto, eventually, free_port
-from tests.trips.stores import store_in
+from tests.trips.stores import locked, store_in
 
 
 async def drive_a_little(rig, seconds=10):
@@ -61,8 +59,7 @@ async def test_a_trip_ends_when_the_adapter_never_returns(rig):
 
 async def test_a_trip_that_could_not_be_stored_is_stored_while_parked(rig, tmp_path):
     await drive_a_little(rig)
-    with closing(sqlite3.connect(tmp_path / "trips.sqlite")) as other:
-        other.execute("BEGIN IMMEDIATE")
+    with locked(tmp_path):
         rig.on = False
         await rig.heard.any("trip", id=None)
     with store_in(tmp_path) as store:

@@ -14,6 +14,13 @@ def store_in(folder, *, writing=False):
         yield store
 
 
+@contextmanager
+def locked(folder):
+    """As by a command that is in the middle of writing."""
+    with store_in(folder, writing=True) as store, store.transaction():
+        yield
+
+
 def remember(folder, *outings):
     """Each outing is a list of trips."""
     with store_in(folder, writing=True) as store:

@@ -14,7 +14,7 @@ from structlog.testing import capture_logs
 from advisor.onboard import Onboard
 from advisor.trips import database
 from tests.trips.drives import DAY, ERRAND, HOUR, MONDAY_8, WEEK, WORK, feed, route_of, samples
-from tests.trips.stores import cut_power, remember, store_in
+from tests.trips.stores import cut_power, locked, remember, store_in
 
 
 @pytest.fixture
@@ -65,13 +65,6 @@ def test_trips_wait_out_a_full_disk(volt, path):
         assert [journey.times_driven for journey in store.habits.get().journeys.values()] == [3]
 
 
-@contextmanager
-def locked(path):
-    with closing(sqlite3.connect(path)) as other:
-        other.execute("BEGIN IMMEDIATE")
-        yield
-
-
 @pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize("fault", [lambda _: disk_full(), locked], ids=["full", "busy"])
 @pytest.mark.parametrize("retry", [Onboard.park, Onboard.close])
@@ -80,7 +73,7 @@ def test_a_waiting_trip_is_stored_without_another_drive(volt, path, fault, retry
     with capture_logs():
         onboard = Onboard(volt, state_dir=path.parent)
         feed(onboard, drive[:60])
-        with fault(path):
+        with fault(path.parent):
             feed(onboard, drive[60:])
             onboard.park()
         retry(onboard)
