@@ -11,7 +11,7 @@ from advisor.account.figures import BAND_C, Capacity, CapacityPoint, RangePoint
 from advisor.forecast.next_day import day_of
 from advisor.model.arrays import Floats
 
-_BAND_SOC = 0.5  # of a battery, which a band of temperature must have used to be shown
+_BAND_SOC = 0.5  # a band of temperature is shown once its drives use this much of a battery
 _DISCHARGES, _MONTHLY_DISCHARGES = 5, 3
 _TREND_MONTHS = 5  # over fewer, the weather's effect cannot be told from age
 _YEAR_S = 365.25 * 86_400

@@ -28,7 +28,7 @@ _NEAR_M, _THERE_M = 400.0, 120.0  # the streets around a place, and its car park
 _END_OF_LEG_M, _LIKELY = 250.0, 0.5
 _PARKING_MPS, _SEARCHING_MPS = 2.0, 9.0
 _STANDS_S = 20.0
-_LATEST_M = 3000.0  # after this, a missed night is no longer news
+_LATEST_M = 3000.0  # a missed night is mentioned only within this distance
 _AWAY = Need()
 
 
